@@ -1,0 +1,15 @@
+export interface S3Credentials {
+  readonly accessKeyId: string;
+  readonly secretAccessKey: string;
+  readonly sessionToken?: string;
+  readonly expiration?: Date;
+}
+
+/** How to reach S3. What is left out comes from the SDK's usual variables and files. */
+export interface S3Settings {
+  readonly endpoint?: string;
+  /** Only a first guess: each bucket's own region is learnt from its first reply. */
+  readonly region?: string;
+  readonly profile?: string;
+  readonly credentials?: () => Promise<S3Credentials>;
+}

@@ -1,6 +1,6 @@
 import { S3Client } from "@aws-sdk/client-s3";
 import type { RequestCounts } from "./object-store";
-import type { S3Settings } from "./s3-settings";
+import { configuredEndpoint, type S3Settings } from "./s3-settings";
 
 /** Requests that may await a reply at once. Lambda allows a function 1,024 descriptors in all. */
 const MAX_WAITING_REQUESTS = 128;
@@ -9,6 +9,7 @@ const MAX_WAITING_REQUESTS = 128;
 export class S3Connection {
   private readonly clients = new Map<string, S3Client>();
   private readonly queue: (() => void)[] = [];
+  private readonly endpoint: string | undefined;
   private waitingRequests = 0;
   private firstRegion: Promise<string> | undefined;
 
@@ -16,6 +17,7 @@ export class S3Connection {
     private readonly settings: S3Settings,
     readonly requests: RequestCounts,
   ) {
+    this.endpoint = settings.endpoint ?? configuredEndpoint("S3");
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   }
 
@@ -50,7 +52,7 @@ export class S3Connection {
 
   private createClient(region: string): S3Client {
     const { profile, credentials } = this.settings;
-    const endpoint = this.settings.endpoint ?? endpointFromEnvironment();
+    const { endpoint } = this;
     const pool = { keepAlive: true, maxSockets: Infinity, maxFreeSockets: MAX_WAITING_REQUESTS };
     return new S3Client({
       region,
@@ -67,10 +69,4 @@ export class S3Connection {
       requestHandler: { httpAgent: pool, httpsAgent: pool },
     });
   }
-}
-
-function endpointFromEnvironment(): string | undefined {
-  const { env } = process;
-  if (env.AWS_IGNORE_CONFIGURED_ENDPOINT_URLS === "true") return undefined;
-  return env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
 }

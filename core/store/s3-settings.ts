@@ -13,3 +13,10 @@ export interface S3Settings {
   readonly profile?: string;
   readonly credentials?: () => Promise<S3Credentials>;
 }
+
+/** The endpoint that the SDK's variables name for a service, if any. */
+export function configuredEndpoint(service: "S3" | "LAMBDA"): string | undefined {
+  const { env } = process;
+  if (env.AWS_IGNORE_CONFIGURED_ENDPOINT_URLS === "true") return undefined;
+  return env[`AWS_ENDPOINT_URL_${service}`] || env.AWS_ENDPOINT_URL || undefined;
+}

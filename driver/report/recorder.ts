@@ -1,0 +1,202 @@
+import { messageOf } from "../../core/errors";
+import type { RequestCounts } from "../../core/store/object-store";
+import type { Master, Settings } from "../app/settings";
+import type { AttemptId, SchedulerEvent, StageSummary } from "../scheduler/events";
+import type { Ledger } from "./ledger";
+import type { AttemptRecord, CacheRecord, JobRecord, Report, StageRecord } from "./report-format";
+import type { EventOf, StageTally } from "./stage-tally";
+import { costOf } from "./usage";
+
+const MOST_ATTEMPTS = 100_000;
+const MOST_WARNINGS = 1000;
+const LONGEST_TEXT = 4000;
+
+export interface RecorderOptions {
+  readonly appId: string;
+  readonly settings: Settings;
+  readonly memoryMb: number;
+  readonly driverRequests: () => RequestCounts;
+}
+
+interface JobHistory {
+  readonly start: EventOf<"job-started">;
+  readonly startedStages: Set<number>;
+  end?: EventOf<"job-ended">;
+}
+
+const attemptKey = (id: AttemptId): string => `${id.stageId}/${id.partition}.${id.attempt}`;
+
+const clip = (text: string): string =>
+  text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+
+const masterName = (master: Master): string =>
+  master.kind === "local" ? `local[${master.workers}]` : master.kind;
+
+/** Keeps the history that only reports and the web page need. */
+export class Recorder {
+  private readonly jobs = new Map<number, JobHistory>();
+  private readonly attempts = new Map<string, AttemptRecord>();
+  private readonly caches = new Map<number, CacheRecord>();
+  private readonly accumulators = new Map<number, EventOf<"accumulator-changed">>();
+  private readonly warnings: string[] = [];
+  private omittedAttempts = 0;
+  /** When the app began, on the scheduler's clock. */
+  private origin?: number;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly options: RecorderOptions,
+  ) {}
+
+  record(event: SchedulerEvent, stage: StageTally | undefined): void {
+    switch (event.kind) {
+      case "job-started":
+        this.origin ??= event.time - this.ledger.elapsedMs();
+        this.jobs.set(event.jobId, { start: event, startedStages: new Set() });
+        return;
+      case "job-ended": {
+        const job = this.jobs.get(event.jobId);
+        if (job) job.end = event;
+        return;
+      }
+      case "stage-started":
+        this.jobs.get(event.jobId)?.startedStages.add(event.stageId);
+        return;
+      case "task-started":
+        return this.startAttempt(event, stage?.isRetry(event) ?? false);
+      case "task-ended":
+        return this.endAttempt(event);
+      case "cache-changed":
+        return this.changeCache(event);
+      case "accumulator-changed":
+        this.accumulators.set(event.id, event);
+        return;
+      case "warning":
+        if (this.warnings.length < MOST_WARNINGS) this.warnings.push(clip(event.message));
+        return;
+      case "stage-ended":
+      case "printed":
+        return;
+    }
+  }
+
+  snapshot(running: boolean): Report {
+    const { appId, settings, memoryMb, driverRequests } = this.options;
+    const { ledger } = this;
+    return {
+      format: "kindling-report",
+      version: 1,
+      app: {
+        id: appId,
+        name: settings.appName,
+        master: masterName(settings.master),
+        memoryMb,
+        startedAt: ledger.startedAt.toISOString(),
+        durationMs: Math.ceil(ledger.elapsedMs()),
+        running,
+      },
+      cost: {
+        ...costOf(ledger.usage()),
+        driverRequests: { ...driverRequests() },
+        budgetUsd: settings.maxCostUsd,
+      },
+      jobs: Array.from(this.jobs.values(), (job) => this.jobRecord(job)),
+      stages: Array.from(ledger.stages.values(), (stage) => this.stageRecord(stage)).sort(
+        (a, b) => a.id - b.id,
+      ),
+      attempts: [...this.attempts.values()],
+      omittedAttempts: this.omittedAttempts,
+      caches: [...this.caches.values()],
+      accumulators: Array.from(this.accumulators.values(), ({ id, name, preview }) => ({
+        id,
+        name,
+        value: previewOrReason(preview),
+      })),
+      warnings: this.warnings,
+    };
+  }
+
+  private sinceStart(time: number): number {
+    return Math.round((time - (this.origin ?? 0)) * 10) / 10;
+  }
+
+  private startAttempt(event: EventOf<"task-started">, retry: boolean): void {
+    if (this.attempts.size >= MOST_ATTEMPTS) return;
+    const { jobId, stageId, partition, attempt, duplicate, time } = event;
+    this.attempts.set(attemptKey(event), {
+      ...{ jobId, stageId, partition, attempt, duplicate, retry },
+      status: "running",
+      startMs: this.sinceStart(time),
+    });
+  }
+
+  private endAttempt(event: EventOf<"task-ended">): void {
+    const { status, time, metrics, billing, error } = event;
+    const key = attemptKey(event);
+    const started = this.attempts.get(key);
+    if (status === "throttled") this.attempts.delete(key);
+    else if (!started) this.omittedAttempts++;
+    else {
+      const ending = { status, endMs: this.sinceStart(time), metrics, billing };
+      this.attempts.set(key, { ...started, ...ending, error: error && clip(error) });
+    }
+  }
+
+  private changeCache(event: EventOf<"cache-changed">): void {
+    const { rddId, name, inMemory, partitions, numPartitions, bytes } = event;
+    const before = this.caches.get(rddId);
+    if (partitions > 0) {
+      const size = { partitions, numPartitions, bytes };
+      this.caches.set(rddId, { rddId, name, inMemory, ...size, released: false });
+    } else if (before) this.caches.set(rddId, { ...before, released: true });
+  }
+
+  private jobRecord({ start, end, startedStages }: JobHistory): JobRecord {
+    const stages = start.stages.map((stage) => stage.id);
+    const reached =
+      end?.status === "succeeded" ? undefined : ancestors(start.stages, startedStages);
+    return {
+      id: start.jobId,
+      operator: start.operator,
+      callSite: start.callSite,
+      status: end?.status ?? "running",
+      error: end?.error && clip(end.error),
+      startMs: this.sinceStart(start.time),
+      endMs: end && this.sinceStart(end.time),
+      stages,
+      skippedStages: stages.filter((id) => !startedStages.has(id) && (reached?.has(id) ?? true)),
+    };
+  }
+
+  private stageRecord(stage: StageTally): StageRecord {
+    const { summary, status, runs, firstStartTime, endTime, counts, totals, skew } = stage;
+    return {
+      ...summary,
+      status,
+      runs,
+      startMs: firstStartTime === undefined ? undefined : this.sinceStart(firstStartTime),
+      endMs: endTime === undefined ? undefined : this.sinceStart(endTime),
+      counts: { ...counts },
+      totals: { ...totals },
+      cost: costOf(stage.usage(this.ledger.now())),
+      skew,
+    };
+  }
+}
+
+/** In an unfinished job, a stage that never started was skipped only if a later one did start. */
+function ancestors(stages: readonly StageSummary[], of: ReadonlySet<number>): Set<number> {
+  const parents = new Map(stages.map((stage) => [stage.id, stage.parents]));
+  const found = new Set(of);
+  for (const id of found) for (const parent of parents.get(id) ?? []) found.add(parent);
+  return found;
+}
+
+/** An accumulator's `value` is the user's code, and its failure must not cost them the report. */
+function previewOrReason(preview: () => string): string {
+  try {
+    return clip(preview());
+  } catch (error) {
+    return `(unreadable: ${clip(messageOf(error))})`;
+  }
+}

@@ -25,9 +25,11 @@ export class PageServer {
 
   constructor(private readonly snapshot: () => Report) {
     this.server = createServer((request, response) => {
-      this.answer(request, response).catch((error: unknown) => {
+      try {
+        this.answer(request, response);
+      } catch (error) {
         reply(response, 500, "text/plain", messageOf(error));
-      });
+      }
     });
     this.server.unref().on("connection", (socket) => socket.unref());
   }
@@ -64,14 +66,14 @@ export class PageServer {
     this.server.closeAllConnections();
   }
 
-  private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  private answer(request: IncomingMessage, response: ServerResponse): void {
     if (!LOOPBACK_HOST.test(request.headers.host ?? "")) {
       return reply(response, 403, "text/plain", `Open this page as ${LOOPBACK} or localhost.`);
     }
     if (request.method !== "GET") return reply(response, 405, "text/plain", "Only GET is served.");
     switch (request.url?.split("?")[0]) {
       case "/":
-        return reply(response, 200, "text/html", await renderPage(this.snapshot()));
+        return reply(response, 200, "text/html", renderPage(this.snapshot()));
       case "/report.json":
         return reply(response, 200, "application/json", JSON.stringify(this.snapshot()));
       case "/updates":

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
-import { readFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { packageRoot } from "../../core/package-root";
 import type { Report } from "./report-format";
 
-const asset = (name: string): Promise<string> =>
-  readFile(join(packageRoot(), "dist", "page", name), "utf8");
+const asset = (name: string): string =>
+  readFileSync(join(packageRoot(), "dist", "page", name), "utf8");
 
 const hashOf = (text: string): string =>
   `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
@@ -14,8 +14,8 @@ const hashOf = (text: string): string =>
  * The whole page as one document. The job's text enters only as JSON with every `<` escaped, and
  * the policy lets nothing run or load but our own script and style.
  */
-export async function renderPage(report: Report): Promise<string> {
-  const [script, style] = await Promise.all([asset("main.js"), asset("main.css")]);
+export function renderPage(report: Report): string {
+  const [script, style] = [asset("main.js"), asset("main.css")];
   const policy = [
     "default-src 'none'",
     `script-src ${hashOf(script)}`,

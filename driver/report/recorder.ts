@@ -80,6 +80,7 @@ export class Recorder {
     }
   }
 
+  /** In the last snapshot, whatever has not ended was cut short by the exit. */
   snapshot(running: boolean): Report {
     const { appId, settings, memoryMb, driverRequests } = this.options;
     const { ledger } = this;
@@ -100,11 +101,13 @@ export class Recorder {
         driverRequests: { ...driverRequests() },
         budgetUsd: settings.maxCostUsd,
       },
-      jobs: Array.from(this.jobs.values(), (job) => this.jobRecord(job)),
-      stages: Array.from(ledger.stages.values(), (stage) => this.stageRecord(stage)).sort(
+      jobs: Array.from(this.jobs.values(), (job) => this.jobRecord(job, running)),
+      stages: Array.from(ledger.stages.values(), (stage) => this.stageRecord(stage, running)).sort(
         (a, b) => a.id - b.id,
       ),
-      attempts: [...this.attempts.values()],
+      attempts: Array.from(this.attempts.values(), (attempt) =>
+        running || attempt.status !== "running" ? attempt : { ...attempt, status: "cancelled" },
+      ),
       omittedAttempts: this.omittedAttempts,
       caches: [...this.caches.values()],
       accumulators: Array.from(this.accumulators.values(), ({ id, name, preview }) => ({
@@ -151,7 +154,7 @@ export class Recorder {
     } else if (before) this.caches.set(rddId, { ...before, released: true });
   }
 
-  private jobRecord({ start, end, startedStages }: JobHistory): JobRecord {
+  private jobRecord({ start, end, startedStages }: JobHistory, running: boolean): JobRecord {
     const stages = start.stages.map((stage) => stage.id);
     const reached =
       end?.status === "succeeded" ? undefined : ancestors(start.stages, startedStages);
@@ -159,7 +162,7 @@ export class Recorder {
       id: start.jobId,
       operator: start.operator,
       callSite: start.callSite,
-      status: end?.status ?? "running",
+      status: end?.status ?? (running ? "running" : "cancelled"),
       error: end?.error && clip(end.error),
       startMs: this.sinceStart(start.time),
       endMs: end && this.sinceStart(end.time),
@@ -168,11 +171,11 @@ export class Recorder {
     };
   }
 
-  private stageRecord(stage: StageTally): StageRecord {
+  private stageRecord(stage: StageTally, running: boolean): StageRecord {
     const { summary, status, runs, firstStartTime, endTime, counts, totals, skew } = stage;
     return {
       ...summary,
-      status,
+      status: status === "running" && !running ? "failed" : status,
       runs,
       startMs: firstStartTime === undefined ? undefined : this.sinceStart(firstStartTime),
       endMs: endTime === undefined ? undefined : this.sinceStart(endTime),

@@ -1,18 +1,18 @@
-import { rename, rm, writeFile } from "node:fs/promises";
+import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { KindlingError, messageOf } from "../../core/errors";
 import { renderPage } from "./page";
 import type { Report } from "./report-format";
 
 /** Writes by way of a temporary file, so that a failure leaves an earlier report whole. */
-export async function writeReport(path: string, report: Report): Promise<void> {
-  const temporary = join(dirname(path), `.kindling-report-${crypto.randomUUID()}`);
+export function writeReport(path: string, report: Report): void {
+  const temporary = join(dirname(path), `.kindling-report-${process.pid}-${report.app.id}`);
   try {
-    const text = /\.json$/i.test(path) ? `${JSON.stringify(report)}\n` : await renderPage(report);
-    await writeFile(temporary, text);
-    await rename(temporary, path);
+    const text = /\.json$/i.test(path) ? `${JSON.stringify(report)}\n` : renderPage(report);
+    writeFileSync(temporary, text);
+    renameSync(temporary, path);
   } catch (error) {
-    await rm(temporary, { force: true });
+    rmSync(temporary, { force: true });
     throw new KindlingError(`Cannot write the report ${path}: ${messageOf(error)}`);
   }
 }

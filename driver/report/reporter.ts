@@ -1,3 +1,4 @@
+import { KindlingError, messageOf } from "../../core/errors";
 import type { RequestCounts } from "../../core/store/object-store";
 import type { LogLevel, Settings } from "../app/settings";
 import type { SchedulerEvent } from "../scheduler/events";
@@ -29,7 +30,9 @@ export interface Reporter {
   /** The `--max-cost` guard, asked before each invocation. Throws when the budget is used up. */
   readonly admit: () => "yes" | "wait";
   readonly setLogLevel: (level: LogLevel) => void;
-  /** Writes reports, stops the web server and prints the cost line. Safe to call again. */
+  /** Writes the reports and the cost line, once. Synchronous, so that it can run in `process.exit`. */
+  readonly finish: () => void;
+  /** Finishes, and stops the web server. */
   readonly close: () => Promise<void>;
 }
 
@@ -57,9 +60,10 @@ class RunReporter implements Reporter {
   private readonly guard?: CostGuard;
   private readonly showsCost: boolean;
   private recorder?: Recorder;
+  private writeReport?: (path: string, report: Report) => void;
   private server?: PageServer;
   private level: LogLevel;
-  private closing?: Promise<void>;
+  private finished = false;
 
   constructor(private readonly options: ReporterOptions) {
     const { settings, memoryMb, stdout, stderr, driverRequests } = options;
@@ -82,6 +86,7 @@ class RunReporter implements Reporter {
     if (!this.wantsHistory) return;
     const { Recorder } = await import("./recorder");
     const recorder = (this.recorder = new Recorder(this.ledger, this.options));
+    this.writeReport = (await import("./report-files")).writeReport;
     if (!this.options.settings.ui) return;
     const { PageServer } = await import("./page-server");
     this.server = new PageServer(() => recorder.snapshot(true));
@@ -110,14 +115,33 @@ class RunReporter implements Reporter {
     else this.progress.stop();
   };
 
-  readonly close = (): Promise<void> => (this.closing ??= this.finish());
+  readonly finish = (): void => {
+    if (this.finished) return;
+    this.finished = true;
+    this.progress.stop();
+    try {
+      if (this.recorder) this.writeReports(this.recorder.snapshot(false));
+    } finally {
+      if (this.showsCost) this.say(costLine(this.ledger, this.options.settings.master));
+    }
+  };
+
+  readonly close = async (): Promise<void> => {
+    const { server, recorder } = this;
+    this.server = undefined;
+    try {
+      this.finish();
+    } finally {
+      if (server && recorder) await server.close(recorder.snapshot(false));
+    }
+  };
 
   private get wantsHistory(): boolean {
     return this.reportPaths.length > 0 || this.options.settings.ui;
   }
 
   private get showsProgress(): boolean {
-    return !this.closing && this.shows("INFO");
+    return !this.finished && this.shows("INFO");
   }
 
   private shows(level: LogLevel): boolean {
@@ -137,25 +161,18 @@ class RunReporter implements Reporter {
     this.say(`Stage ${stageId}, partition ${partition}, attempt ${attempt} ${outcome}`);
   }
 
-  private async finish(): Promise<void> {
-    this.progress.stop();
-    try {
-      if (this.recorder) await this.publish(this.recorder.snapshot(false));
-    } finally {
-      if (this.showsCost) this.say(costLine(this.ledger, this.options.settings.master));
-    }
-  }
-
   /** Tries every file before it reports a failure. */
-  private async publish(report: Report): Promise<void> {
-    await this.server?.close(report);
-    const { writeReport } = await import("./report-files");
-    const writes = this.reportPaths.map(async (path) => {
-      await writeReport(path, report);
-      if (this.shows("INFO")) this.say(`Report: ${path}`);
-    });
-    await Promise.allSettled(writes);
-    await Promise.all(writes);
+  private writeReports(report: Report): void {
+    const failures: string[] = [];
+    for (const path of this.reportPaths) {
+      try {
+        this.writeReport?.(path, report);
+        if (this.shows("INFO")) this.say(`Report: ${path}`);
+      } catch (error) {
+        failures.push(messageOf(error));
+      }
+    }
+    if (failures.length > 0) throw new KindlingError(failures.join("\n"));
   }
 
   private say(line: string): void {

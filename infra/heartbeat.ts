@@ -19,8 +19,10 @@ export function heartbeatBody(): Buffer {
   return Buffer.from(JSON.stringify({ version: 1, machine: machineId(), pid: process.pid }));
 }
 
+export type DriverState = "alive" | "dead" | "unknown";
+
 /** Whether the driver that wrote a heartbeat still runs. Only its own machine can tell. */
-export function driverState(body: Buffer): "alive" | "dead" | "unknown" {
+export function driverState(body: Buffer): DriverState {
   try {
     const { version, machine, pid } = JSON.parse(body.toString());
     if (version !== 1 || machine !== machineId()) return "unknown";

@@ -78,6 +78,10 @@ export function isPassing(failure: AwsFailure): boolean {
   return status === 429 || (status >= 500 && status !== 501) || PASSING_FAILURES.has(name);
 }
 
+export class BucketMissingError extends KindlingError {
+  override name = "BucketMissingError";
+}
+
 export interface S3Target {
   readonly access: "read" | "list" | "write" | "delete";
   readonly key: string;
@@ -89,7 +93,9 @@ export function explainS3Failure(failure: AwsFailure, bucket: string, target: S3
   const advice = credentialsAdvice(failure);
   if (advice !== undefined) return new KindlingError(`Cannot ${target.access} ${url}. ${advice}`);
   if (failure.name === "NoSuchBucket") {
-    return new KindlingError(`Cannot ${target.access} ${url}: there is no bucket named ${bucket}.`);
+    return new BucketMissingError(
+      `Cannot ${target.access} ${url}: there is no bucket named ${bucket}.`,
+    );
   }
   if (failure.status === 403) return accessDenied(failure, bucket, target);
   if (failure.status === 412) return new ObjectChangedError(`${url} changed while it was in use.`);

@@ -8,8 +8,7 @@ export const DEFAULT_PORT = 4566;
 
 /** A LocalStack that `start` began. Each has a folder named for its port, with all of its state. */
 export type Instance = { readonly port: number } & (
-  | { readonly engine: "pip"; readonly pid: number }
-  | { readonly engine: "docker"; readonly project: string }
+  { readonly engine: "pip"; readonly pid: number } | { readonly engine: "docker" }
 );
 
 export const endpointOf = (port: number): string => `http://127.0.0.1:${port}`;

@@ -3,6 +3,8 @@
 //   index.cjs    what `import … from "kindling"` gives
 //   driver.cjs   the library and the command line, together so that a process has one copy of each module
 //   worker.cjs   a worker process of the local master
+//   sweep.cjs    deletes an app's data from S3 for a driver that is exiting
+//   page/        the web page's script and style
 //   vendor/      the packages that those load
 //   function/    the whole Lambda function
 import { execFileSync } from "node:child_process";
@@ -30,7 +32,8 @@ const DRIVER = {
     resolveDir: ROOT,
     contents: `
       export const library = () => require("./driver/index");
-      export const commandLine = () => require("./driver/cli/main");`,
+      export const commandLine = () => require("./driver/cli/main");
+      export const sweep = () => require("./driver/app/sweep-main");`,
   },
 };
 const WORKER = entry("driver/backends/local/worker-main.ts");
@@ -54,6 +57,19 @@ async function bundle(source, hash) {
     supported: { "dynamic-import": false },
     define: { __ENGINE_HASH__: JSON.stringify(hash) },
     plugins: [vendorPlugin],
+  });
+  return outputFiles[0].text;
+}
+
+async function pageFile(path) {
+  const { outputFiles } = await build({
+    ...COMMON,
+    ...entry(path),
+    platform: "browser",
+    target: "es2022",
+    format: "iife",
+    loader: {},
+    minify: true,
   });
   return outputFiles[0].text;
 }
@@ -88,6 +104,9 @@ async function buildCode() {
   const pending = [
     ["dist/index.cjs", libraryFacade()],
     ["dist/driver.cjs", bundle(DRIVER, hash)],
+    ["dist/sweep.cjs", 'require("./driver.cjs").sweep().main();\n'],
+    ["dist/page/main.js", pageFile("driver/report/client/main.ts")],
+    ["dist/page/main.css", pageFile("driver/report/client/main.css")],
     ["dist/worker.cjs", bundle(WORKER, hash)],
     ["dist/function/index.cjs", bundle(FUNCTION, hash)],
     ...vendorFiles("dist/", driverUses, workerUses),

@@ -1,4 +1,5 @@
-import { closeSync, mkdirSync, openSync, renameSync, rmSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, unlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { codeOf } from "../errors";
 import { append, explainFileError } from "./file-io";
@@ -7,7 +8,7 @@ import type { ObjectWriter, RequestCounts, StagedObject } from "./object-store";
 /** The part size by which requests are counted as if the object had gone to S3. */
 const PART_BYTES = 8 * 1024 * 1024;
 
-const STAGED_NAME = /^\.(.+)\.[0-9a-z]+-[0-9a-z]+\.kindling-staged$/s;
+const STAGED_NAME = /^\.(.+)\.[0-9a-f-]{36}\.kindling-staged$/s;
 
 /** A hidden file beside its destination, so that publishing is one atomic rename. */
 export function stagedPath(path: string, token: string): string {
@@ -20,7 +21,7 @@ export function publishedName(fileName: string): string | undefined {
 }
 
 export class FolderWriter implements ObjectWriter {
-  private readonly token = `${process.pid.toString(36)}-${Math.random().toString(36).slice(2)}0`;
+  private readonly token = randomUUID();
   private readonly staged: string;
   private fd: number | undefined;
   private size = 0;
@@ -91,11 +92,10 @@ export class FolderWriter implements ObjectWriter {
   }
 
   private discard(): void {
-    const started = this.fd !== undefined || this.ended;
     if (this.fd !== undefined) closeSync(this.fd);
     this.fd = undefined;
-    if (started) rmSync(this.staged, { force: true });
-    this.ended ||= started;
+    this.ended = true;
+    if (existsSync(this.staged)) unlinkSync(this.staged);
   }
 
   private parts(): number {

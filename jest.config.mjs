@@ -21,6 +21,8 @@ export default {
       ...shared,
       displayName: "localstack",
       globals: { KINDLING_TEST_MASTER: "localstack" },
+      globalSetup: "<rootDir>/test/support/localstack/global-setup.ts",
+      globalTeardown: "<rootDir>/test/support/localstack/global-teardown.ts",
       testMatch: ["<rootDir>/test/{localstack,behaviour}/**/*.test.ts"],
     },
   ],

@@ -23,14 +23,18 @@ export interface Invocation {
   readonly timeoutMs?: number;
   /** From `--env`. These may be secrets, so they are never stored. */
   readonly env: Readonly<Record<string, string>>;
-  readonly body:
-    | { readonly kind: "task"; readonly task: Task }
-    | { readonly kind: "stored"; readonly store: StoreAddress; readonly key: string };
+  /** A greeting runs no task. */
+  readonly body: TaskBody | { readonly kind: "greeting" };
 }
+
+export type TaskBody =
+  | { readonly kind: "task"; readonly task: Task }
+  | { readonly kind: "stored"; readonly store: StoreAddress; readonly key: string };
 
 export type InvocationReply =
   | { readonly kind: "result"; readonly result: TaskResult }
   | { readonly kind: "stored" }
+  | { readonly kind: "greeting"; readonly node: string }
   | { readonly kind: "wrong-engine" };
 
 export function envelopeKey(task: Task, content: "task" | "reply"): string {

@@ -3,7 +3,7 @@ import { InvokeCommand, LambdaClient, type InvokeCommandOutput } from "@aws-sdk/
 import { ENGINE_HASH } from "../../../core/engine-hash";
 import { KindlingError, messageOf } from "../../../core/errors";
 import { envelopeKey, MAX_MESSAGE_BYTES } from "../../../core/invocation";
-import type { Invocation, InvocationReply } from "../../../core/invocation";
+import type { Invocation, InvocationReply, TaskBody } from "../../../core/invocation";
 import { ObjectMissingError, type ObjectStore } from "../../../core/store/object-store";
 import { readFailure } from "../../../core/store/s3-errors";
 import type { Task, TaskResult } from "../../../core/task";
@@ -68,7 +68,7 @@ export class LambdaBackend implements Backend {
 
   private async encode(task: Task): Promise<Buffer> {
     const { store, env, memoryMb, timeoutSeconds } = this.options;
-    const wrap = (body: Invocation["body"]): Buffer => {
+    const wrap = (body: TaskBody): Buffer => {
       const timeoutMs = timeoutSeconds && timeoutSeconds * 1000;
       const invocation: Invocation = { engine: ENGINE_HASH, memoryMb, timeoutMs, env, body };
       return Buffer.from(JSON.stringify(invocation));

@@ -7,6 +7,7 @@ import { messageOf } from "../../core/errors";
 import { packageRoot } from "../../core/package-root";
 import { appFolder, HEARTBEAT_INTERVAL_MS, heartbeatKey } from "../../core/store/key-layout";
 import type { ObjectStore } from "../../core/store/object-store";
+import { heartbeatBody } from "../../infra/heartbeat";
 import type { Connection } from "./connection";
 import { runsOnLambda } from "./resolve-settings";
 import type { Settings } from "./settings";
@@ -33,8 +34,9 @@ export class AppData {
     private readonly connection: Connection,
     private readonly warn: (message: string) => void,
   ) {
-    // A run shorter than one interval pays for no heartbeat: its own objects are recent enough.
+    // Nobody else looks into a private folder or the heap, so those need no heartbeat.
     if (runsOnLambda(settings) || settings.workDir !== undefined) {
+      this.beat();
       this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_INTERVAL_MS).unref();
     }
   }
@@ -85,9 +87,9 @@ export class AppData {
   }
 
   private beat(): void {
-    const now = Buffer.from(new Date().toISOString());
+    const written = this.connection.store.put(heartbeatKey(this.appId), heartbeatBody());
     // A missed beat is harmless: `kindling clean` allows for several.
-    this.lastBeat = this.connection.store.put(heartbeatKey(this.appId), now).catch(() => undefined);
+    this.lastBeat = written.catch(() => undefined);
   }
 
   private warnOfLeftovers(reason: string): void {

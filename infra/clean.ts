@@ -15,11 +15,16 @@ export interface AppData {
   live: boolean;
 }
 
+const APP_KEY = new RegExp(`^${appFolder("(\\d{8}-\\d{6}-[0-9a-f]{8})")}`);
+
+/** The run that a key belongs to. A user's own `apps/web/` belongs to none. */
+export const appOf = (key: string): string | undefined => key.match(APP_KEY)?.[1];
+
 export async function surveyApps(store: ObjectStore, now = Date.now()): Promise<AppData[]> {
   const apps = new Map<string, AppData>();
   for await (const { key, size, modifiedMs } of store.list(APPS_FOLDER)) {
-    const [appId, ...inside] = key.slice(APPS_FOLDER.length).split("/");
-    if (inside.length === 0) continue;
+    const appId = appOf(key);
+    if (appId === undefined) continue;
     const app = apps.get(appId) ?? { appId, objects: 0, bytes: 0, lastWriteMs: 0, live: true };
     app.objects++;
     app.bytes += size;

@@ -3,7 +3,7 @@ import { APPS_FOLDER, bundleKey } from "../core/store/key-layout";
 import type { ObjectStore } from "../core/store/object-store";
 import { BucketMissingError } from "../core/store/s3-errors";
 import { createStores } from "../core/store/stores";
-import { surveyApps } from "./clean";
+import { appOf, surveyApps } from "./clean";
 import { explainCloudFailure, placeOf, type Cloud } from "./cloud";
 import { Stack } from "./stack";
 
@@ -39,11 +39,10 @@ async function openIfThere(cloud: Cloud, bucket: string): Promise<ObjectStore | 
   const store = await createStores(cloud.access).open({ kind: "s3", bucket });
   try {
     for await (const { key } of store.list("")) {
-      if (OUR_FOLDERS.some((folder) => key.startsWith(folder))) continue;
+      if (appOf(key) !== undefined || key.startsWith(bundleKey(""))) continue;
       throw new KindlingError(
         `Nothing was deleted: the stack's bucket holds files of yours, such as ` +
-          `s3://${bucket}/${key}. Move or delete all that is outside ` +
-          `${OUR_FOLDERS.join(" and ")}, then run this again.`,
+          `s3://${bucket}/${key}. Move or delete them, then run this again.`,
       );
     }
   } catch (error) {

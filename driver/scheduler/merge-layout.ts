@@ -1,0 +1,59 @@
+import { gbSeconds, lambdaCost, requestCost } from "../../core/prices";
+
+/**
+ * A merge stage is a grid. Task (slice, group) reads one range from each map of its slice, and
+ * writes the reduce partitions of its group. A reducer then reads one range per slice, in order.
+ */
+export interface MergeLayout {
+  /** Maps per slice. */
+  readonly sliceSize: number;
+  readonly slices: number;
+  /** Reduce partitions per group. */
+  readonly groupSize: number;
+  readonly groups: number;
+}
+
+/** Fewer, larger merge tasks make fewer requests, but each must hold this many maps' worth of bytes. */
+const MAPS_PER_MERGE_TASK = 2;
+
+// The layout is fixed before any map runs, so the extra function time is priced for a typical map.
+const MAP_OUTPUT_MB = 128;
+const FUNCTION_MEMORY_MB = 2048;
+const FUNCTION_MB_PER_SECOND = 78;
+
+/** One more stage is one more wait for a slowest task, which is not worth less than this. */
+const LEAST_SAVING_USD = 0.01;
+
+/** The merge stage for a shuffle, if one pays. `mergeAbove` replaces the prices by a count of segments. */
+export function chooseMerge(
+  maps: number,
+  reducers: number,
+  mergeAbove?: number,
+): MergeLayout | undefined {
+  if (maps < 2 || reducers < 2) return undefined;
+  const layout = leastReads(maps, reducers);
+  const pays =
+    mergeAbove === undefined
+      ? saving(maps, reducers, layout) >= LEAST_SAVING_USD
+      : maps * reducers > mergeAbove;
+  return pays ? layout : undefined;
+}
+
+/** For a given number of tasks, `maps × groups + reducers × slices` is least when its terms are equal. */
+function leastReads(maps: number, reducers: number): MergeLayout {
+  const tasks = Math.ceil(maps / MAPS_PER_MERGE_TASK);
+  const wantedGroups = Math.min(tasks, Math.sqrt((tasks * reducers) / maps));
+  const groupSize = Math.max(2, Math.ceil(reducers / wantedGroups));
+  const groups = Math.ceil(reducers / groupSize);
+  const sliceSize = Math.min(maps, groups * MAPS_PER_MERGE_TASK);
+  return { sliceSize, slices: Math.ceil(maps / sliceSize), groupSize, groups };
+}
+
+function saving(maps: number, reducers: number, { slices, groups }: MergeLayout): number {
+  const tasks = slices * groups;
+  const downAndUpMs = (2 * maps * MAP_OUTPUT_MB * 1000) / FUNCTION_MB_PER_SECOND;
+  const merged =
+    requestCost({ reads: maps * groups + reducers * slices, writes: tasks }) +
+    lambdaCost(gbSeconds(downAndUpMs, FUNCTION_MEMORY_MB), tasks);
+  return requestCost({ reads: maps * reducers, writes: 0 }) - merged;
+}

@@ -23,9 +23,11 @@ interface SdkError {
 
 export function readFailure(error: unknown): AwsFailure {
   const details: SdkError = typeof error === "object" && error !== null ? error : {};
-  const code = codeOf(error);
   // A reply that cannot be parsed gets a second line of advice meant for the SDK's direct users.
   const [message] = messageOf(error).split("\n");
+  // Under Jest, Node's own errors come from another realm, and the SDK keeps only their text.
+  const wrapped = message.startsWith("AWS SDK error wrapper");
+  const code = wrapped ? (message.match(/\bE[A-Z_]{4,}/)?.[0] ?? "ECONNRESET") : codeOf(error);
   return {
     name: details.name ?? "Error",
     message: message || (code ?? "no reason given"),

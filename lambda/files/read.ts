@@ -1,0 +1,42 @@
+import type { ReadSpec } from "../../core/files/read-spec";
+import type { Split } from "../../core/files/split";
+import type { Batches } from "../../core/rows";
+import type { FileTask } from "./file-task";
+import { type OpenFile, openSplits } from "./open-file";
+import { damaged, DamagedData } from "./read-errors";
+import { readLines, readWholeBinary, readWholeText } from "./text/read-text";
+
+/** The records of a partition's splits, in order. It reads little more than its caller takes. */
+export async function* readSplits(spec: unknown, splits: Batches, task: FileTask): Batches {
+  for await (const batch of splits) {
+    for await (const [split, file] of openSplits(batch as Split[], task)) {
+      try {
+        for await (const records of await readerOf(spec as ReadSpec, split, file, task)) {
+          if (records.length > 0) yield records;
+        }
+      } catch (error) {
+        throw error instanceof DamagedData ? damaged(file.name, error.message) : error;
+      }
+    }
+  }
+}
+
+async function readerOf(
+  spec: ReadSpec,
+  split: Split,
+  file: OpenFile,
+  task: FileTask,
+): Promise<Batches> {
+  switch (spec.format) {
+    case "text":
+      return readLines(spec, split, file, task);
+    case "wholeText":
+      return readWholeText(spec, split, file, task);
+    case "binary":
+      return readWholeBinary(spec, file);
+    case "object":
+      return (await import("./object/read-objects")).readObjects(spec, split, file, task);
+    default:
+      throw new Error(`No reader for ${spec.format} yet`);
+  }
+}

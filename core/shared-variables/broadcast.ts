@@ -1,0 +1,63 @@
+import { portable, portableClass, travelsAs } from "../closures/recipes";
+import { KindlingError } from "../errors";
+import type { Payload } from "../plan";
+import { runningTask } from "../running-task";
+
+/** What only the driver has of a broadcast. */
+interface Original<T> {
+  value: T | undefined;
+  readonly payload: { -readonly [Field in keyof Payload]: Payload[Field] };
+  release(): Promise<void>;
+}
+
+/** A read-only value that is stored once, and fetched once by each worker whose tasks use it. */
+export class Broadcast<T> {
+  readonly #original: Original<T> | undefined;
+
+  /** Call `sc.broadcast(value)` instead. */
+  constructor(
+    readonly id: string,
+    original?: Original<T>,
+  ) {
+    this.#original = original;
+    travelsAs(this, () => ({ name: "broadcast", args: [id], needs: this.#alive().payload }));
+  }
+
+  /** The value. The tasks of a worker share one copy, so they must not change it. */
+  get value(): T {
+    const task = runningTask();
+    return (task ? task.broadcast(this.id) : this.#alive().value) as T;
+  }
+
+  /** Deletes the stored copy. It is stored again if a later task needs it. */
+  async unpersist(): Promise<void> {
+    await this.#alive().release();
+  }
+
+  /** Deletes the value for good. Any later use is an error. */
+  destroy(): Promise<void> {
+    const original = this.#alive();
+    original.value = undefined;
+    original.payload.destroyed = true;
+    return original.release().then(() => {
+      // The lineage of an iterative job refers to every round's payload.
+      original.payload.bytes = Buffer.alloc(0);
+    });
+  }
+
+  #alive(): Original<T> {
+    if (!this.#original || runningTask()) {
+      throw new KindlingError("A task can only read a broadcast's value. Manage it in the driver.");
+    }
+    if (this.#original.payload.destroyed) {
+      throw new KindlingError(
+        `Broadcast ${this.id} was used after it was destroyed. ` +
+          "Call destroy() after its last use, or unpersist(), which keeps it usable.",
+      );
+    }
+    return this.#original;
+  }
+}
+
+portableClass("Broadcast", Broadcast);
+portable("broadcast", (id: string) => new Broadcast(id));

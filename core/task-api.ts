@@ -12,7 +12,11 @@ import "./operators/statistics";
 import "./operators/zips";
 
 export { KindlingError };
-export { BoundedPartitioner as RangePartitioner, HashPartitioner, Partitioner } from "./partitioner";
+export {
+  BoundedPartitioner as RangePartitioner,
+  HashPartitioner,
+  Partitioner,
+} from "./partitioner";
 export {
   CollectionAccumulator,
   DoubleAccumulator,

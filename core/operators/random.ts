@@ -35,7 +35,7 @@ export class Random {
   /** Counts the arrivals of a unit-rate process in `mean` time, which cannot underflow. */
   poisson(mean: number): number {
     let arrivals = 0;
-    for (let left = mean; (left += Math.log(1 - this.next())) > 0; ) arrivals++;
+    for (let left = mean; (left += Math.log(1 - this.next())) > 0;) arrivals++;
     return arrivals;
   }
 

@@ -9,10 +9,10 @@ export const constant = portable("constant", (value: null | number) => () => val
 
 export const plus = portable("plus", () => (a: number, b: number) => a + b);
 
-export const pairWith = portable(
-  "pairWith",
-  (value: null | number) => (record: unknown) => [record, value],
-);
+export const pairWith = portable("pairWith", (value: null | number) => (record: unknown) => [
+  record,
+  value,
+]);
 
 export const keyOf = portable(
   "keyOf",

@@ -85,7 +85,7 @@ export const bucketCounts = portable(
         const value = expectNumber(record, "histogram");
         if (!(value >= edges[0] && value <= edges[counts.length])) continue;
         let low = 0;
-        for (let high = counts.length - 1; low < high; ) {
+        for (let high = counts.length - 1; low < high;) {
           const middle = (low + high + 1) >>> 1;
           if (value >= edges[middle]) low = middle;
           else high = middle - 1;

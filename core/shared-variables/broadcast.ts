@@ -7,6 +7,9 @@ import { runningTask } from "../running-task";
 interface Original<T> {
   value: T | undefined;
   readonly payload: { -readonly [Field in keyof Payload]: Payload[Field] };
+  /** What tasks of the inline master see, since they hold the driver's very handle. */
+  inlineCopy?: [T];
+  decode(): T;
   release(): Promise<void>;
 }
 
@@ -26,18 +29,20 @@ export class Broadcast<T> {
   /** The value. The tasks of a worker share one copy, so they must not change it. */
   get value(): T {
     const task = runningTask();
-    return (task ? task.broadcast(this.id) : this.#alive().value) as T;
+    if (task && !this.#original) return task.broadcast(this.id) as T;
+    const original = this.#alive();
+    return task ? (original.inlineCopy ??= [original.decode()])[0] : (original.value as T);
   }
 
   /** Deletes the stored copy. It is stored again if a later task needs it. */
   async unpersist(): Promise<void> {
-    await this.#alive().release();
+    await this.#inDriver().release();
   }
 
   /** Deletes the value for good. Any later use is an error. */
   destroy(): Promise<void> {
-    const original = this.#alive();
-    original.value = undefined;
+    const original = this.#inDriver();
+    original.value = original.inlineCopy = undefined;
     original.payload.destroyed = true;
     return original.release().then(() => {
       // The lineage of an iterative job refers to every round's payload.
@@ -45,17 +50,17 @@ export class Broadcast<T> {
     });
   }
 
+  #inDriver(): Original<T> {
+    if (!runningTask()) return this.#alive();
+    throw new KindlingError("A task can only read a broadcast's value. Manage it in the driver.");
+  }
+
   #alive(): Original<T> {
-    if (!this.#original || runningTask()) {
-      throw new KindlingError("A task can only read a broadcast's value. Manage it in the driver.");
-    }
-    if (this.#original.payload.destroyed) {
-      throw new KindlingError(
-        `Broadcast ${this.id} was used after it was destroyed. ` +
-          "Call destroy() after its last use, or unpersist(), which keeps it usable.",
-      );
-    }
-    return this.#original;
+    if (this.#original && !this.#original.payload.destroyed) return this.#original;
+    throw new KindlingError(
+      "A broadcast was used after it was destroyed. " +
+        "Call destroy() after its last use, or unpersist(), which keeps it usable.",
+    );
   }
 }
 

@@ -45,6 +45,11 @@ export class Rows<T> implements AsyncIterable<T> {
     };
   }
 
+  /** Stops reading early. The engine does this when a partition's function ends. */
+  async close(): Promise<void> {
+    await this.source.return?.();
+  }
+
   private async refill(): Promise<boolean> {
     for (;;) {
       const next = await this.source.next();

@@ -1,0 +1,71 @@
+import { setMaxListeners } from "node:events";
+import type { SegmentRun } from "../../core/task";
+import { storedBlocks } from "../stored-blocks";
+import type { TaskRun } from "../task-run";
+
+const MAX_REQUESTS = 32;
+
+interface Segment {
+  readonly key: string;
+  readonly range: { readonly offset: number; readonly length: number };
+  fetched?: Promise<Buffer>;
+}
+
+/**
+ * The blocks of a reducer's segments, in map order so that a rerun gives the same records in the same
+ * order. Segments are fetched ahead within a window of bytes; one too large for that is streamed in its turn.
+ */
+export async function* fetchSegments(
+  run: TaskRun,
+  runs: readonly SegmentRun[],
+): AsyncGenerator<Buffer, void> {
+  const segments: Segment[] = runs.flatMap(({ folder, segments }) =>
+    segments.map(([name, offset, length]) => ({ key: folder + name, range: { offset, length } })),
+  );
+  const window = run.memory.bufferBytes;
+  const streams = (segment: Segment): boolean => segment.range.length > window / 4;
+  const stop = new AbortController();
+  const { signal } = stop;
+  setMaxListeners(0, signal);
+  const requests = new Set<Promise<unknown>>();
+  let [next, heldBytes] = [0, 0];
+
+  function fetchAhead(): void {
+    for (; next < segments.length && requests.size < MAX_REQUESTS && !signal.aborted; next++) {
+      const segment = segments[next];
+      if (streams(segment)) continue;
+      if (heldBytes + segment.range.length > window) return;
+      heldBytes += segment.range.length;
+      segment.fetched = run.store.get(segment.key, { range: segment.range, signal });
+      // A failure is raised when the segment's turn comes.
+      const request = segment.fetched
+        .catch(() => undefined)
+        .then(() => {
+          requests.delete(request);
+          fetchAhead();
+        });
+      requests.add(request);
+    }
+  }
+
+  async function* chunksOf(segment: Segment): AsyncIterable<Buffer> {
+    if (!segment.fetched)
+      return yield* run.store.stream(segment.key, { range: segment.range, signal });
+    yield await segment.fetched;
+    segment.fetched = undefined;
+    heldBytes -= segment.range.length;
+  }
+
+  try {
+    for (const [index, segment] of segments.entries()) {
+      fetchAhead();
+      next = Math.max(next, index + 1);
+      yield* storedBlocks(segment.key, segment.range.length, chunksOf(segment));
+      run.counts.shuffleReadBytes += segment.range.length;
+    }
+  } finally {
+    // On Lambda, unfinished work would freeze and wake up inside a later task.
+    if (requests.size > 0) stop.abort();
+    await Promise.all(requests);
+  }
+}

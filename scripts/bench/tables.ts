@@ -34,7 +34,7 @@ export const PROSE: Table = {
 /** One line in fifty is an error. */
 export const LOG: Table = {
   name: "log",
-  rows: 7_700_000,
+  rows: 8_800_000,
   lines(draw) {
     const services = ["checkout", "search", "accounts", "catalogue", "shipping", "payments"];
     const methods = ["GET", "GET", "GET", "POST", "PUT"];

@@ -26,6 +26,8 @@ export interface StagePlan {
 export type StageOutput =
   /** With `lazy`, records move one at a time, so that `take` computes no more than it keeps. */
   | { readonly kind: "result"; readonly lazy: boolean; readonly maxBytes?: number }
+  /** For a task that only rebuilds a cached block. It gives an empty result. */
+  | { readonly kind: "discard" }
   /** The index has an entry per `groupSize` reduce partitions: 1, unless a merge stage follows. */
   | { readonly kind: "shuffle"; readonly write: ShuffleWrite<SlotRef>; readonly groupSize: number };
 

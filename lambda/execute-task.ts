@@ -19,7 +19,7 @@ import { fetchCaptures, loadJob } from "./job-loader";
 import { planMemory } from "./memory/memory-plan";
 import { fetchSharedParcel, parcelBytes } from "./parcels";
 import { PrintedOutput } from "./printed-output";
-import { writeResult } from "./result";
+import { discardResult, writeResult } from "./result";
 import { mergeShuffle, writeShuffle } from "./shuffle/write";
 import { LostBlockError } from "./stored-blocks";
 import type { TaskHost } from "./task-host";
@@ -87,9 +87,14 @@ async function compute(
     run.classes = taskCode.classes;
     const read = (slot: SlotRef): unknown => taskCode.values(slot.capture)[slot.index];
     const input = connectFeeds(run, plan, work.feeds, read);
-    return plan.output.kind === "result"
-      ? writeResult(run, input, plan.output)
-      : writeShuffle(run, input, plan.output, read);
+    switch (plan.output.kind) {
+      case "result":
+        return writeResult(run, input, plan.output);
+      case "shuffle":
+        return writeShuffle(run, input, plan.output, read);
+      case "discard":
+        return discardResult(input);
+    }
   });
   if (running.accumulators.size === 0) return { output };
   return {

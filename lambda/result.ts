@@ -36,3 +36,11 @@ export async function writeResult(
   await spool.upload(run.store, key);
   return { kind: "result", records: { kind: "stored", key, bytes: spool.bytes } };
 }
+
+/** A cached partition is stored whole before its first batch comes, so one batch is enough. */
+export async function discardResult(input: Input): Promise<TaskOutput> {
+  const batches = input.batches(false)[Symbol.asyncIterator]();
+  await batches.next();
+  await batches.return?.();
+  return { kind: "result", records: { kind: "inline", base64: "" } };
+}

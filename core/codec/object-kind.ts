@@ -27,6 +27,8 @@ export enum ObjectKind {
   View = 7,
   ArrayBuffer = 8,
   Error = 9,
+  /** Only in the format: `kindOf` calls it a Map. */
+  ValueMap = 10,
 }
 
 // These tests look at internal slots, not `instanceof`, because Jest gives a job a realm of its own.

@@ -1,3 +1,4 @@
+import { lookUpByValue } from "../operators/value-map";
 import type { ByteReader } from "./bytes";
 import { prototypeFor } from "./class-references";
 import type { ClassRegistry } from "./class-registry";
@@ -22,6 +23,10 @@ export class ValueDecoder {
   decode(): unknown {
     const root = this.value();
     for (let i = 0; i < this.objects.length; i++) this.contents(this.objects[i], this.kinds[i]);
+    // Keys can be hashed only now that they have their contents.
+    this.kinds.forEach((kind, i) => {
+      if (kind === ObjectKind.ValueMap) lookUpByValue(this.objects[i] as Map<unknown, unknown>);
+    });
     return root;
   }
 
@@ -91,6 +96,7 @@ export class ValueDecoder {
       case ObjectKind.RegExp:
         return new RegExp(input.string(), input.string());
       case ObjectKind.Map:
+      case ObjectKind.ValueMap:
         return new Map();
       case ObjectKind.Set:
         return new Set();
@@ -116,7 +122,7 @@ export class ValueDecoder {
         if (item === HOLE) array.length++;
         else array[i] = item;
       }
-    } else if (kind === ObjectKind.Map) {
+    } else if (kind === ObjectKind.Map || kind === ObjectKind.ValueMap) {
       for (let left = this.input.varint(); left > 0; left--) {
         Map.prototype.set.call(shell, this.value(), this.value());
       }

@@ -1,3 +1,4 @@
+import { isValueMap } from "../operators/value-map";
 import { preview } from "../preview";
 import type { ByteWriter } from "./bytes";
 import { referenceTo } from "./class-references";
@@ -73,7 +74,8 @@ export class ValueEncoder {
     }
     const kind = typeof value === "object" ? kindOf(value) : undefined;
     if (kind === undefined) throw this.unsupported(value);
-    this.shell(value as object, kind);
+    const byValue = kind === ObjectKind.Map && isValueMap(value as object);
+    this.shell(value as object, byValue ? ObjectKind.ValueMap : kind);
   }
 
   private shell(value: object, kind: ObjectKind): void {
@@ -114,7 +116,7 @@ export class ValueEncoder {
 
   private contents(value: object, kind: ObjectKind): void {
     if (kind === ObjectKind.Array) this.elements(value as unknown[]);
-    else if (kind === ObjectKind.Map) {
+    else if (kind === ObjectKind.Map || kind === ObjectKind.ValueMap) {
       const entries = [...Map.prototype.entries.call(value)] as [unknown, unknown][];
       this.out.varint(entries.length);
       for (const [key, item] of entries) {
@@ -172,6 +174,7 @@ export class ValueEncoder {
 
 /** Own keys other than elements. */
 function propertyKeys(value: object, kind: ObjectKind): (string | symbol)[] {
+  if (kind === ObjectKind.ValueMap) return Object.keys(value);
   if (kind === ObjectKind.Array) {
     const array = value as unknown[];
     if (isPlainList(array)) return [];

@@ -8,7 +8,13 @@ const valueMaps = new WeakSet<object>();
  * a subclass's, so that it prints as an ordinary Map and deep-equals one.
  */
 export function createValueMap<K, V>(entries: Iterable<readonly [K, V]> = []): Map<K, V> {
-  const map = new Map<K, V>();
+  return lookUpByValue(new Map(entries));
+}
+
+/** Turns a Map into a value map in place. */
+export function lookUpByValue<K, V>(map: Map<K, V>): Map<K, V> {
+  const entries = [...map];
+  map.clear();
   const { get, has, set, delete: remove, clear } = Map.prototype;
   // A Map already compares primitives as keys must be compared.
   const objectKeys = new Map<number, K[]>();

@@ -52,6 +52,8 @@ export type EventBody =
       readonly jobId: number;
       readonly stageId: number;
       readonly tasks: number;
+      /** Set if "job-started" left the stage out, as it does far ancestors that should be skipped. */
+      readonly summary?: StageSummary;
     }
   | {
       readonly kind: "stage-ended";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { cacheFolder } from "../../../infra/localstack/python-packages";
 import { runTool } from "../../../infra/localstack/run-tool";
 
-const VERSION = "24.23.0";
+const VERSION = "24.21.0";
 
 /** The Node of the real function's runtime, from the npm package `node`, installed once. */
 export async function installNode24(say: (line: string) => void): Promise<string> {

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { UpdateFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import { GetFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import { waitUntilFunctionUpdatedV2 } from "@aws-sdk/client-lambda";
@@ -23,14 +24,19 @@ export async function deployBehindProxy(
   const cloud = await resolveCloud({ kind: "localstack", stack, endpoint });
   await deploy(cloud, { changes }, () => {});
   const proxy = await startProxy(endpoint);
-  await withLambda(cloud, async (client) => {
-    const name = { FunctionName: stack };
+  await restartFunction(cloud, { AWS_ENDPOINT_URL_S3: proxy.endpoint });
+  return { cloud, proxy, flags: ["--stack", stack, "--endpoint", proxy.endpoint] };
+}
+
+/** Ends the function's warm environments, as any change to its variables does. */
+export function restartFunction(cloud: Cloud, added: Record<string, string> = {}): Promise<void> {
+  return withLambda(cloud, async (client) => {
+    const name = { FunctionName: cloud.stack };
     const { Environment } = await client.send(new GetFunctionConfigurationCommand(name));
-    const Variables = { ...Environment?.Variables, AWS_ENDPOINT_URL_S3: proxy.endpoint };
+    const Variables = { ...Environment?.Variables, ...added, RESTART: randomUUID() };
     await client.send(
       new UpdateFunctionConfigurationCommand({ ...name, Environment: { Variables } }),
     );
     await waitUntilFunctionUpdatedV2({ client, minDelay: 0.1, maxDelay: 1, maxWaitTime: 60 }, name);
   });
-  return { cloud, proxy, flags: ["--stack", stack, "--endpoint", proxy.endpoint] };
 }

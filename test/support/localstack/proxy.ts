@@ -27,7 +27,7 @@ export interface Reply {
 /** Decides what a caller gets. "reset" breaks the connection with no reply at all. */
 export type Rule = (
   call: Call,
-  forward: () => Promise<Reply & { body: Buffer }>,
+  forward: (otherJson?: object) => Promise<Reply & { body: Buffer }>,
 ) => Reply | "reset" | Promise<Reply | "reset">;
 
 export interface Proxy {
@@ -49,7 +49,8 @@ export async function startProxy(target?: string): Promise<Proxy> {
     try {
       const call = await readCall(incoming);
       calls.push(call);
-      send(await rule(call, () => forward(call, target, agent)), outgoing);
+      const pass = (json?: object) => forward(json ? withJson(call, json) : call, target, agent);
+      send(await rule(call, pass), outgoing);
     } catch {
       outgoing.destroy();
     }
@@ -77,6 +78,12 @@ async function readCall(incoming: IncomingMessage): Promise<Call> {
   const caller = key === "test" ? "driver" : "task";
   const body = Buffer.concat(await incoming.toArray());
   return { service, region, caller, method, url: new URL(`http://proxy${url}`), headers, body };
+}
+
+function withJson(call: Call, json: object): Call {
+  const body = Buffer.from(JSON.stringify(json));
+  const headers = { ...call.headers, "content-length": String(body.length) };
+  return { ...call, headers, body };
 }
 
 async function forward(call: Call, target: string | undefined, agent: Agent) {

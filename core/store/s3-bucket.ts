@@ -12,6 +12,7 @@ const MAX_BACKOFF_MS = 5_000;
 /** A server that cannot be reached at all is most often a wrong address, so give up sooner. */
 const MAX_TRIES_UNREACHABLE = 6;
 const UNREACHABLE = new Set(["ECONNREFUSED", "ENOTFOUND"]);
+const SLOWEST_BYTES_PER_MS = 16;
 
 /** The longest wait for a reply to start, or for its next bytes. */
 export const SILENCE_LIMIT_MS = 15_000;
@@ -19,8 +20,9 @@ export const SILENCE_LIMIT_MS = 15_000;
 export interface S3Request<Reply> extends S3Target {
   /** S3's price class. Deletes are free. */
   readonly billedAs?: keyof RequestCounts;
-  /** Added to the deadline, for a request that sends a body or makes S3 work. */
+  /** Added to the deadline, for a request that makes S3 work. */
   readonly extraMs?: number;
+  readonly uploadBytes?: number;
   readonly signal?: AbortSignal;
   send(client: S3Client, options: { abortSignal: AbortSignal }): Promise<Reply>;
   /** Turns a failure that the caller expects into a reply. */
@@ -29,6 +31,9 @@ export interface S3Request<Reply> extends S3Target {
 
 /** Sends requests to one bucket: in its own region, counted, with a deadline and with retries. */
 export class S3Bucket {
+  /** The speed that uploads' deadlines assume. The SDK shows no progress, so a miss lowers it. */
+  private uploadBytesPerMs = 1_000;
+
   constructor(
     readonly name: string,
     private region: string,
@@ -61,10 +66,12 @@ export class S3Bucket {
     failure: AwsFailure,
     { access, key, signal }: S3Target & { readonly signal?: AbortSignal },
   ): Promise<void> {
-    if (tries >= (UNREACHABLE.has(failure.code ?? "") ? MAX_TRIES_UNREACHABLE : MAX_TRIES)) {
+    const unreachable = UNREACHABLE.has(failure.code ?? "");
+    if (tries >= (unreachable ? MAX_TRIES_UNREACHABLE : MAX_TRIES)) {
+      const cure = unreachable ? " Check the network and --endpoint." : "";
       // Not a KindlingError: a later attempt of the task may find S3 well again.
       throw new Error(
-        `Cannot ${access} s3://${this.name}/${key} after ${tries} tries: ${failure.message}`,
+        `Cannot ${access} s3://${this.name}/${key} after ${tries} tries: ${failure.message}.${cure}`,
       );
     }
     const ceiling = Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** tries);
@@ -72,11 +79,17 @@ export class S3Bucket {
   }
 
   private async sendOnce<Reply>(request: S3Request<Reply>, region: string): Promise<Reply> {
-    const { signal, billedAs, extraMs = 0 } = request;
+    const { signal, billedAs, extraMs = 0, uploadBytes = 0 } = request;
     signal?.throwIfAborted();
     const controller = new AbortController();
     const abort = (): void => controller.abort();
-    const deadline = new StallTimer(SILENCE_LIMIT_MS + extraMs, abort);
+    const limitMs = SILENCE_LIMIT_MS + extraMs + uploadBytes / this.uploadBytesPerMs;
+    const deadline = new StallTimer(limitMs, () => {
+      if (uploadBytes > 0) {
+        this.uploadBytesPerMs = Math.max(SLOWEST_BYTES_PER_MS, this.uploadBytesPerMs / 4);
+      }
+      abort();
+    });
     signal?.addEventListener("abort", abort);
     deadline.restart();
     if (billedAs) this.connection.requests[billedAs]++;

@@ -102,7 +102,8 @@ export function explainS3Failure(failure: AwsFailure, bucket: string, target: S3
   if (failure.status === 403) return accessDenied(failure, bucket, target);
   if (failure.status === 412) return new ObjectChangedError(`${url} changed while it was in use.`);
   if (failure.name === "NoSuchKey") return new ObjectMissingError(`${url} does not exist.`);
-  return new KindlingError(`Cannot ${target.access} ${url}: ${failure.name}: ${failure.message}`);
+  const name = failure.status === undefined ? "" : ` (${failure.name})`;
+  return new KindlingError(`Cannot ${target.access} ${url}: ${failure.message}${name}`);
 }
 
 function accessDenied(failure: AwsFailure, bucket: string, { access, key }: S3Target): Error {

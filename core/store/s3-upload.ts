@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   AbortMultipartUploadCommand,
   CompleteMultipartUploadCommand,
@@ -15,8 +16,6 @@ export const PART_BYTES = 8 * 2 ** 20;
 const PARTS_IN_FLIGHT = 2;
 /** An upload may have 10,000 parts. They grow after this many, which allows 440 GB in all. */
 const PARTS_PER_SIZE = 1_000;
-/** The slowest link that an upload's deadline allows for, which is 32 KB/s. */
-const SLOWEST_BYTES_PER_MS = 32;
 const COMPLETE_EXTRA_MS = 120_000;
 /** Metadata that tells which upload an object came from. */
 const MARK = "kindling-upload";
@@ -53,6 +52,8 @@ export class S3Writer implements ObjectWriter {
       this.size += count;
       offset += count;
     }
+    // Uploads advance only when the event loop turns, which a busy producer would never let it.
+    if (this.sending.length > 0) await nextTurn();
   }
 
   async close(): Promise<void> {
@@ -111,7 +112,7 @@ export class S3Writer implements ObjectWriter {
       access: "write",
       key,
       billedAs: "writes",
-      extraMs: bytes.length / SLOWEST_BYTES_PER_MS,
+      uploadBytes: bytes.length,
       signal: this.aborted.signal,
       send: (client, options) =>
         client.send(new UploadPartCommand({ ...input, Body: bytes }), options),
@@ -134,7 +135,7 @@ export async function putObject(bucket: S3Bucket, key: string, bytes: Uint8Array
     access: "write",
     key,
     billedAs: "writes",
-    extraMs: bytes.length / SLOWEST_BYTES_PER_MS,
+    uploadBytes: bytes.length,
     send: (client, options) =>
       client.send(new PutObjectCommand({ Bucket: bucket.name, Key: key, Body: bytes }), options),
   });

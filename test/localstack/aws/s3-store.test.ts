@@ -201,7 +201,7 @@ test("a writer uploads two parts while it fills a third, and then waits", async 
   const { store } = await behind(async (call, forward) => {
     if (!call.url.searchParams.has("partNumber")) return forward();
     if (proxy.calls.filter(({ method }) => method === "PUT").length === 2) twoArrived();
-    return released.then(forward);
+    return released.then(() => forward());
   });
   const whole = randomBytes(34 * MB);
   const writer = store.create("overlapped");

@@ -26,7 +26,7 @@ import { fromSource, parallelize, range, type Source } from "./operators/sources
 import { RDD } from "./rdd/rdd";
 import { stepOf } from "./rdd/step-of";
 import { refuseInTask, Session } from "./session";
-import type { Tupled } from "./types";
+import type { Anything } from "./types";
 
 /** The way into Kindling: it makes RDDs and shared variables. Only the driver can use it. */
 export class SparkContext extends FileSources {
@@ -54,12 +54,12 @@ export class SparkContext extends FileSources {
   }
 
   /** An RDD of the driver's own data, cut into even slices. */
-  parallelize<T>(data: Iterable<Tupled<T>>, numSlices = this.defaultParallelism): RDD<T> {
+  parallelize<T extends Anything>(data: Iterable<T>, numSlices = this.defaultParallelism): RDD<T> {
     return new RDD(parallelize(this.session.call("parallelize"), data, numSlices));
   }
 
   /** The same as `parallelize`. */
-  makeRDD<T>(data: Iterable<Tupled<T>>, numSlices = this.defaultParallelism): RDD<T> {
+  makeRDD<T extends Anything>(data: Iterable<T>, numSlices = this.defaultParallelism): RDD<T> {
     return new RDD(parallelize(this.session.call("makeRDD"), data, numSlices));
   }
 

@@ -1,8 +1,8 @@
 /** A record of an RDD that has the methods for keys and values. */
 export type Pair<K = unknown, V = unknown> = readonly [key: K, value: V];
 
-/** No finite value has this type. It only makes TypeScript read array literals as tuples. */
-type Tuples = readonly [Tuples, ...Tuples[]];
+/** Any value. As a constraint, it has `[word, 1]` inferred as `[string, number]` and not as an array. */
+export type Anything = readonly [Anything, ...Anything[]] | NonNullable<unknown> | null | undefined;
 
-/** Just `T`, but `[word, 1]` is inferred as `[string, number]` rather than `(string | number)[]`. */
-export type Tupled<T> = T | Tuples;
+/** Just `T`. Where that is a tuple, it lets a function return an array literal with no annotation. */
+export type Tupled<T> = T | (T & readonly [unknown, ...unknown[]]);

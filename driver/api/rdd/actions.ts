@@ -6,7 +6,7 @@ import * as numbers from "../actions/numbers";
 import type { Histogram, Stats } from "../actions/numbers";
 import * as positions from "../actions/positions";
 import { aggregate, expectResult, reduce, takeExtremes } from "../actions/reductions";
-import type { Pair } from "../types";
+import type { Pair, Tupled } from "../types";
 import { Inspection } from "./inspection";
 import type { RDD } from "./rdd";
 
@@ -70,7 +70,11 @@ export abstract class Actions<out T> extends Inspection {
   }
 
   /** Folds each partition into a copy of `zero` with `seq`, and merges the results with `comb`. */
-  aggregate<U>(zero: U, seq: (result: U, record: T) => U, comb: (a: U, b: U) => U): Promise<U> {
+  aggregate<U>(
+    zero: U,
+    seq: (result: U, record: T) => Tupled<U>,
+    comb: (a: U, b: U) => Tupled<U>,
+  ): Promise<U> {
     return aggregate(this.call("aggregate"), this.step, zero, seq, comb);
   }
 
@@ -82,8 +86,8 @@ export abstract class Actions<out T> extends Inspection {
   /** As `aggregate`, but tasks merge the partitions' results in up to `depth` levels. */
   treeAggregate<U>(
     zero: U,
-    seq: (result: U, record: T) => U,
-    comb: (a: U, b: U) => U,
+    seq: (result: U, record: T) => Tupled<U>,
+    comb: (a: U, b: U) => Tupled<U>,
     depth = 2,
   ): Promise<U> {
     return aggregate(this.call("treeAggregate"), this.step, zero, seq, comb, depth);
@@ -165,7 +169,10 @@ export abstract class Actions<out T> extends Inspection {
   }
 
   /** As `reduceByKey` and then `collectAsMap`, but with no shuffle. */
-  reduceByKeyLocally<K, V>(this: RDD<Pair<K, V>>, f: (a: V, b: V) => V): Promise<Map<K, V>> {
+  reduceByKeyLocally<K, V>(
+    this: RDD<Pair<K, V>>,
+    f: (a: V, b: V) => Tupled<V>,
+  ): Promise<Map<K, V>> {
     return keyed.reduceLocally(this.call("reduceByKeyLocally"), this.step, f);
   }
 

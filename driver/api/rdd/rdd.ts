@@ -8,7 +8,7 @@ import * as grouping from "../operators/grouping";
 import { sampleByKey, type Fractions } from "../operators/sampling";
 import { sort, sortWithin } from "../operators/sorting";
 import type { Call } from "../session";
-import type { Pair, Tupled } from "../types";
+import type { Anything, Pair, Tupled } from "../types";
 import { stepOf } from "./step-of";
 import { Transformations } from "./transformations";
 
@@ -38,14 +38,17 @@ export class RDD<out T> extends Transformations<T> {
   }
 
   /** Turns each value into another, and keeps the keys and the partitioner. */
-  mapValues<K, V, U>(this: RDD<Pair<K, V>>, f: (value: V) => Tupled<U>): RDD<[K, U]> {
+  mapValues<K, V, U extends Anything>(this: RDD<Pair<K, V>>, f: (value: V) => U): RDD<[K, U]> {
     return this.derive("mapValues", (call, step) =>
       perRecord(call, step, "mapValues", checkFunction(call, f)),
     );
   }
 
   /** Turns each value into any number of values, and keeps the keys and the partitioner. */
-  flatMapValues<K, V, U>(this: RDD<Pair<K, V>>, f: (value: V) => Iterable<Tupled<U>>): RDD<[K, U]> {
+  flatMapValues<K, V, U extends Anything>(
+    this: RDD<Pair<K, V>>,
+    f: (value: V) => Iterable<U>,
+  ): RDD<[K, U]> {
     return this.derive("flatMapValues", (call, step) =>
       perRecord(call, step, "flatMapValues", checkFunction(call, f)),
     );
@@ -58,8 +61,8 @@ export class RDD<out T> extends Transformations<T> {
   combineByKey<K, V, C>(
     this: RDD<Pair<K, V>>,
     create: (value: V) => C,
-    mergeValue: (combiner: C, value: V) => C,
-    mergeCombiners: (a: C, b: C) => C,
+    mergeValue: (combiner: C, value: V) => Tupled<C>,
+    mergeCombiners: (a: C, b: C) => Tupled<C>,
     partitions?: Partitioning,
     { mapSideCombine = true }: { mapSideCombine?: boolean } = {},
   ): RDD<[K, C]> {
@@ -72,7 +75,7 @@ export class RDD<out T> extends Transformations<T> {
   /** Merges each key's values with an associative function, before the shuffle as well as after. */
   reduceByKey<K, V>(
     this: RDD<Pair<K, V>>,
-    f: (a: V, b: V) => NoInfer<V>,
+    f: (a: V, b: V) => Tupled<V>,
     partitions?: Partitioning,
   ): RDD<[K, V]> {
     return this.derive("reduceByKey", (call, step) =>
@@ -84,7 +87,7 @@ export class RDD<out T> extends Transformations<T> {
   foldByKey<K, V>(
     this: RDD<Pair<K, V>>,
     zero: NoInfer<V>,
-    f: (a: V, b: V) => NoInfer<V>,
+    f: (a: V, b: V) => Tupled<V>,
     partitions?: Partitioning,
   ): RDD<[K, V]> {
     return this.derive("foldByKey", (call, step) =>
@@ -96,8 +99,8 @@ export class RDD<out T> extends Transformations<T> {
   aggregateByKey<K, V, U>(
     this: RDD<Pair<K, V>>,
     zero: U,
-    seq: (result: U, value: V) => U,
-    comb: (a: U, b: U) => U,
+    seq: (result: U, value: V) => Tupled<U>,
+    comb: (a: U, b: U) => Tupled<U>,
     partitions?: Partitioning,
   ): RDD<[K, U]> {
     return this.derive("aggregateByKey", (call, step) =>

@@ -13,7 +13,7 @@ import * as layout from "../operators/layout";
 import { sample, splitters } from "../operators/sampling";
 import { sort } from "../operators/sorting";
 import type { Call } from "../session";
-import type { Tupled } from "../types";
+import type { Anything } from "../types";
 import type { RDD } from "./rdd";
 import { Sinks } from "./sinks";
 
@@ -30,13 +30,13 @@ export abstract class Transformations<out T> extends Sinks<T> {
   ): RDD<U>;
 
   /** Turns each record into another. */
-  map<U>(f: (record: T) => Tupled<U>): RDD<U> {
+  map<U extends Anything>(f: (record: T) => U): RDD<U> {
     return this.derive("map", (call, step) => perRecord(call, step, "map", checkFunction(call, f)));
   }
 
   /** As `map`, but awaits `f`. Each task runs `concurrency` calls at once (8 by default) and keeps order. */
-  mapAsync<U>(
-    f: (record: T) => PromiseLike<Tupled<U>> | Tupled<U>,
+  mapAsync<U extends Anything>(
+    f: (record: T) => PromiseLike<U> | U,
     { concurrency = 8 }: { concurrency?: number } = {},
   ): RDD<U> {
     return this.derive("mapAsync", (call, step) => {
@@ -46,7 +46,7 @@ export abstract class Transformations<out T> extends Sinks<T> {
   }
 
   /** Turns each record into any number of records. */
-  flatMap<U>(f: (record: T) => Iterable<Tupled<U>>): RDD<U> {
+  flatMap<U extends Anything>(f: (record: T) => Iterable<U>): RDD<U> {
     return this.derive("flatMap", (call, step) =>
       perRecord(call, step, "flatMap", checkFunction(call, f)),
     );
@@ -63,8 +63,8 @@ export abstract class Transformations<out T> extends Sinks<T> {
   }
 
   /** Turns each partition into another. Set `preservesPartitioning` only if `f` changes no key. */
-  mapPartitions<U>(
-    f: (rows: Rows<T>) => PartitionOutput<Tupled<U>>,
+  mapPartitions<U extends Anything>(
+    f: (rows: Rows<T>) => PartitionOutput<U>,
     preservesPartitioning = false,
   ): RDD<U> {
     return this.derive("mapPartitions", (call, step) =>
@@ -73,8 +73,8 @@ export abstract class Transformations<out T> extends Sinks<T> {
   }
 
   /** As `mapPartitions`, but `f` also gets the partition's index. */
-  mapPartitionsWithIndex<U>(
-    f: (index: number, rows: Rows<T>) => PartitionOutput<Tupled<U>>,
+  mapPartitionsWithIndex<U extends Anything>(
+    f: (index: number, rows: Rows<T>) => PartitionOutput<U>,
     preservesPartitioning = false,
   ): RDD<U> {
     return this.derive("mapPartitionsWithIndex", (call, step) =>
@@ -88,12 +88,12 @@ export abstract class Transformations<out T> extends Sinks<T> {
   }
 
   /** Turns each record into the pair `[f(record), record]`. */
-  keyBy<K>(f: (record: T) => Tupled<K>): RDD<[K, T]> {
+  keyBy<K extends Anything>(f: (record: T) => K): RDD<[K, T]> {
     return this.derive("keyBy", (call, step) => keyed(call, step, f));
   }
 
   /** Gathers the records with equal `f(record)`. Each group must fit in a task's memory. */
-  groupBy<K>(f: (record: T) => Tupled<K>, partitions?: Partitioning): RDD<[K, T[]]> {
+  groupBy<K extends Anything>(f: (record: T) => K, partitions?: Partitioning): RDD<[K, T[]]> {
     return this.derive("groupBy", (call, step) =>
       grouping.byKey(call, [keyed(call, step, f)], { kind: "group" }, partitions),
     );
@@ -154,9 +154,9 @@ export abstract class Transformations<out T> extends Sinks<T> {
   }
 
   /** Turns the partitions that have the same index in both RDDs into one. */
-  zipPartitions<B, U>(
+  zipPartitions<B, U extends Anything>(
     other: RDD<B>,
-    f: (rows: Rows<T>, otherRows: Rows<B>) => PartitionOutput<Tupled<U>>,
+    f: (rows: Rows<T>, otherRows: Rows<B>) => PartitionOutput<U>,
   ): RDD<U> {
     return this.derive(
       "zipPartitions",

@@ -11,7 +11,7 @@ const MAX_SHAPES = 8;
 const MAX_JOINED_LENGTH = 2 ** 28;
 // Columns copy a record as a tree. These two limits stop that when it has cycles.
 const MAX_DEPTH = 10;
-const MAX_NESTED_CELLS = 2 ** 20;
+const MAX_NESTED_CELLS = 2 ** 17;
 
 /** Thrown to give up on columns for a whole block. */
 const NOT_COLUMNAR = new Error("not columnar");

@@ -23,7 +23,7 @@ export class Ledger {
   private readonly openedAt = performance.now();
   /** The scheduler's clock less ours. */
   private clockOffset = 0;
-  private readonly jobStages = new Map<number, readonly StageSummary[]>();
+  private readonly jobStages = new Map<number, Set<number>>();
 
   constructor(private readonly options: LedgerOptions) {}
 
@@ -48,6 +48,7 @@ export class Ledger {
   apply(event: SchedulerEvent): StageTally | undefined {
     if (event.kind === "job-started") this.startJob(event);
     if (event.kind === "job-ended") this.endJob(event.jobId);
+    if (event.kind === "stage-started" && event.summary) this.addStage(event.jobId, event.summary);
     if (!("stageId" in event)) return undefined;
 
     const stage = this.stages.get(event.stageId);
@@ -74,21 +75,27 @@ export class Ledger {
   }
 
   private startJob(event: EventOf<"job-started">): void {
-    this.jobStages.set(event.jobId, event.stages);
-    for (const summary of event.stages) {
-      const stage = this.stages.get(summary.id);
-      // A later job may see an RDD that has since been named or cached.
-      if (stage) stage.summary = summary;
-      else this.stages.set(summary.id, new StageTally(summary, this.options.memoryMb));
+    this.jobStages.set(event.jobId, new Set());
+    for (const summary of event.stages) this.addStage(event.jobId, summary);
+  }
+
+  private addStage(jobId: number, summary: StageSummary): void {
+    this.jobStages.get(jobId)?.add(summary.id);
+    const stage = this.stages.get(summary.id);
+    if (!stage) this.stages.set(summary.id, new StageTally(summary, this.options.memoryMb));
+    else {
+      // A later job may see RDDs that have since been named or cached, but fewer of the parents.
+      const parents = [...new Set([...stage.summary.parents, ...summary.parents])];
+      stage.summary = { ...summary, parents };
     }
   }
 
   private endJob(jobId: number): void {
     this.jobStages.delete(jobId);
     if (this.options.keepStages) return;
-    const needed = new Set([...this.jobStages.values()].flat().map((summary) => summary.id));
+    const jobs = [...this.jobStages.values()];
     for (const [id, stage] of this.stages) {
-      if (!needed.has(id) && !this.active.has(stage)) this.stages.delete(id);
+      if (!this.active.has(stage) && !jobs.some((ids) => ids.has(id))) this.stages.delete(id);
     }
   }
 }

@@ -20,6 +20,8 @@ export interface RecorderOptions {
 
 interface JobHistory {
   readonly start: EventOf<"job-started">;
+  readonly stages: Set<number>;
+  /** Those that ran while this job needed them, perhaps under another job's id. */
   readonly startedStages: Set<number>;
   end?: EventOf<"job-ended">;
 }
@@ -35,6 +37,7 @@ const masterName = (master: Master): string =>
 /** Keeps the history that only reports and the web page need. */
 export class Recorder {
   private readonly jobs = new Map<number, JobHistory>();
+  private readonly runningJobs = new Set<JobHistory>();
   private readonly attempts = new Map<string, AttemptRecord>();
   private readonly caches = new Map<number, CacheRecord>();
   private readonly accumulators = new Map<number, EventOf<"accumulator-changed">>();
@@ -51,17 +54,16 @@ export class Recorder {
   record(event: SchedulerEvent, stage: StageTally | undefined): void {
     switch (event.kind) {
       case "job-started":
-        this.origin ??= event.time - this.ledger.elapsedMs();
-        this.jobs.set(event.jobId, { start: event, startedStages: new Set() });
-        return;
+        return this.startJob(event);
       case "job-ended": {
         const job = this.jobs.get(event.jobId);
-        if (job) job.end = event;
+        if (!job) return;
+        job.end = event;
+        this.runningJobs.delete(job);
         return;
       }
       case "stage-started":
-        this.jobs.get(event.jobId)?.startedStages.add(event.stageId);
-        return;
+        return this.startStage(event);
       case "task-started":
         return this.startAttempt(event, stage?.isRetry(event) ?? false);
       case "task-ended":
@@ -123,11 +125,30 @@ export class Recorder {
     return Math.round((time - (this.origin ?? 0)) * 10) / 10;
   }
 
+  private startJob(start: EventOf<"job-started">): void {
+    this.origin ??= start.time - this.ledger.elapsedMs();
+    const ids = start.stages.map((stage) => stage.id);
+    const running = ids.filter((id) => this.ledger.stages.get(id)?.status === "running");
+    const job = { start, stages: new Set(ids), startedStages: new Set(running) };
+    this.jobs.set(start.jobId, job);
+    this.runningJobs.add(job);
+  }
+
+  private startStage({ jobId, stageId }: EventOf<"stage-started">): void {
+    this.jobs.get(jobId)?.stages.add(stageId);
+    for (const job of this.runningJobs) if (job.stages.has(stageId)) job.startedStages.add(stageId);
+  }
+
   private startAttempt(event: EventOf<"task-started">, retry: boolean): void {
     if (this.attempts.size >= MOST_ATTEMPTS) return;
     const { jobId, stageId, partition, attempt, duplicate, time } = event;
     this.attempts.set(attemptKey(event), {
-      ...{ jobId, stageId, partition, attempt, duplicate, retry },
+      jobId,
+      stageId,
+      partition,
+      attempt,
+      duplicate,
+      retry,
       status: "running",
       startMs: this.sinceStart(time),
     });
@@ -154,8 +175,9 @@ export class Recorder {
     } else if (before) this.caches.set(rddId, { ...before, released: true });
   }
 
-  private jobRecord({ start, end, startedStages }: JobHistory, running: boolean): JobRecord {
-    const stages = start.stages.map((stage) => stage.id);
+  private jobRecord(job: JobHistory, running: boolean): JobRecord {
+    const { start, end, startedStages } = job;
+    const stages = [...job.stages];
     const reached =
       end?.status === "succeeded" ? undefined : ancestors(start.stages, startedStages);
     return {

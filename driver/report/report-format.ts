@@ -44,7 +44,7 @@ export interface Cost {
   readonly requestsUsd: number;
   readonly gbSeconds: number;
   readonly invocations: number;
-  /** Invocations for which Lambda gave no bill. */
+  /** Invocations that have sent no reply, so that their requests and perhaps their time are guessed. */
   readonly estimatedAttempts: number;
   readonly requests: RequestCounts;
 }

@@ -153,7 +153,7 @@ export class StageTally {
     return {
       gbSeconds: abandoned ? Math.max(used, average(winners.gbSeconds)) : used,
       invocations: 1,
-      estimatedAttempts: billing && !abandoned ? 0 : 1,
+      estimatedAttempts: metrics ? 0 : 1,
       reads: metrics?.requests.reads ?? Math.round(average(winners.reads)),
       writes: metrics?.requests.writes ?? Math.round(average(winners.writes)),
     };

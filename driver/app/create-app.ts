@@ -13,7 +13,9 @@ export function createApp(options: ContextOptions, hooks: AppHooks): App {
   if (launch) {
     const settings = resolveSettings({ ...launch.sources, script: options });
     passedVariables(settings);
-    return new RunningApp(settings, { ...launch, loadCode }, hooks);
+    // A loaded bundle serves one task at a time, and inline tasks would all share one.
+    const concurrency = settings.master.kind === "inline" ? 1 : settings.concurrency;
+    return new RunningApp({ ...settings, concurrency }, { ...launch, loadCode }, hooks);
   }
 
   const settings = resolveSettings({ script: options, defaults: { quiet: true } });

@@ -4,6 +4,7 @@ import { KindlingError } from "../../core/errors";
 import type { Payload, PlanNode } from "../../core/plan";
 import type { Shipping } from "../bundle/shipping";
 import { createReporter, type Reporter } from "../report/reporter";
+import { systemClock } from "../scheduler/clock";
 import type { EventBody, SchedulerEvent } from "../scheduler/events";
 import type { JobRequest } from "../scheduler/job-request";
 import { Scheduler } from "../scheduler/scheduler";
@@ -82,7 +83,7 @@ export class RunningApp implements App, LiveApp {
   }
 
   emit(event: EventBody): void {
-    const timed = { time: performance.now(), ...event };
+    const timed = { time: systemClock.now(), ...event };
     this.tellReporter((reporter) => reporter.onEvent(timed));
   }
 

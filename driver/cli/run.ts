@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename, extname, resolve } from "node:path";
 import { KindlingError, UsageError } from "../../core/errors";
 import { setLaunch } from "../app/launch";
@@ -48,9 +48,9 @@ export async function runShell(flags: object): Promise<void> {
 }
 
 function checkJobFile(path: string): void {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) throw new UsageError(`The job ${path} does not exist (looked for ${resolve(path)}).`);
-  if (!stats.isFile() || !SCRIPT_EXTENSION.test(extname(path))) {
+  if (!existsSync(path))
+    throw new UsageError(`The job ${path} does not exist (looked for ${resolve(path)}).`);
+  if (!statSync(path).isFile() || !SCRIPT_EXTENSION.test(extname(path))) {
     throw new UsageError(`${path} is not a script. A job is a .ts, .js or .mjs file.`);
   }
 }

@@ -5,7 +5,7 @@ import { executeTask } from "../../../lambda/execute-task";
 import type { TaskHost } from "../../../lambda/task-host";
 import type { Backend, Outcome } from "../backend";
 
-/** Runs tasks in the calling thread. It can abandon a task, but never stop one. */
+/** Runs tasks in the calling thread. A cancelled task stops between batches; nothing can kill one. */
 export class InlineBackend implements Backend {
   constructor(
     readonly concurrency: number,
@@ -31,7 +31,7 @@ export class InlineBackend implements Backend {
       // A turn of the event loop between tasks lets timers and Ctrl-C in.
       setImmediate(async () => {
         if (signal.aborted) cancel();
-        else settle({ kind: "replied", result: await executeTask(task, this.host) });
+        else settle({ kind: "replied", result: await executeTask(task, this.host, signal) });
       });
     });
   }

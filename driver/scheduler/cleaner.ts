@@ -72,7 +72,7 @@ export class Cleaner {
 
 let collector: (() => void) | undefined;
 
-function forceCollection(): void {
+export function forceCollection(): void {
   if (!collector) {
     setFlagsFromString("--expose-gc");
     collector = runInNewContext("gc") as () => void;

@@ -89,7 +89,7 @@ export class Dispatcher {
 
   private duplicateLateTasks(): void {
     for (const task of this.speculator.lateTasks(this.inFlight, this.clock.now())) {
-      if (task.run.over || task.failures >= this.options.maxAttempts) continue;
+      if (task.run.over || task.failures + 1 >= this.options.maxAttempts) continue;
       if (!this.hasRoom()) return;
       const trace = task.run.tracer.trace(task.partition);
       const canStart =

@@ -24,6 +24,7 @@ interface Tally {
 export class Losses {
   private readonly tallies = new WeakMap<StageRun, Map<BlockSet, Tally>>();
   private readonly limiter = new Limiter(PARALLEL_CHECKS);
+  private audits: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly store: ObjectStore,
@@ -42,6 +43,8 @@ export class Losses {
     if (!tally) {
       tally = { audit: this.audit(blocks, run), times: new Map() };
       this.tallies.set(run, tallies.set(blocks, tally));
+      const { audit } = tally;
+      this.audits = this.audits.then(() => audit);
       if (isNews) this.emit({ kind: "warning", message: recomputing(key) });
     }
     if (!isNews) return { times: 0, audit: tally.audit };
@@ -49,6 +52,10 @@ export class Losses {
     const times = (tally.times.get(block) ?? 0) + 1;
     tally.times.set(block, times);
     return { times, audit: tally.audit };
+  }
+
+  async drain(): Promise<void> {
+    await this.audits;
   }
 
   /** Objects tend to vanish together, and finding them one by one would cost a round of tasks each. */

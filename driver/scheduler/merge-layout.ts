@@ -14,11 +14,11 @@ export interface MergeLayout {
 }
 
 /** Fewer, larger merge tasks make fewer requests, but each must hold this many maps' worth of bytes. */
-const MAPS_PER_MERGE_TASK = 2;
+const MAPS_PER_MERGE_TASK = 4;
 
 // The layout is fixed before any map runs, so the extra function time is priced for a typical map.
-const MAP_OUTPUT_MB = 128;
-const FUNCTION_MEMORY_MB = 2048;
+const MAP_OUTPUT_MB = 64;
+const FUNCTION_MEMORY_MB = 1769;
 const FUNCTION_MB_PER_SECOND = 78;
 
 /** One more stage is one more wait for a slowest task, which is not worth less than this. */

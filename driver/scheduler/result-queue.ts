@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import type { ObjectStore } from "../../core/store/object-store";
 import type { Parcel } from "../../core/task";
 import type { Cleaner } from "./cleaner";
@@ -21,7 +22,9 @@ export class ResultQueue {
     private readonly request: JobRequest,
     private readonly store: ObjectStore,
     private readonly cleaner: Cleaner,
-  ) {}
+  ) {
+    setMaxListeners(0, this.reading.signal);
+  }
 
   /** While this holds, the job starts no more result tasks. */
   get full(): boolean {

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { KindlingError, messageOf } from "../../core/errors";
 import type { Payload, PlanNode } from "../../core/plan";
 import { Cleaner } from "./cleaner";
@@ -33,6 +34,7 @@ export class Scheduler {
   private readonly catalog: StageCatalog;
   private readonly graph: RunGraph;
   private readonly summaries: StageSummaries;
+  private readonly losses: Losses;
   private readonly referee: Referee;
   private readonly dispatcher: Dispatcher;
   /** Each running job, and the ids of the stages that events have described for it. */
@@ -53,11 +55,12 @@ export class Scheduler {
     this.catalog = new StageCatalog(appId, cleaner, emit, options.mergeAbove ?? testMergeAbove());
     const graph = (this.graph = new RunGraph(this.catalog, this.uploads, emit));
     this.summaries = new StageSummaries(this.catalog, graph);
+    this.losses = new Losses(store, cleaner, emit);
     const onUpdates = (bytes: Buffer): void => options.onAccumulatorUpdates(bytes);
     this.referee = new Referee({
       graph,
       winners: new Winners(graph, cleaner, emit, onUpdates, onReady),
-      losses: new Losses(store, cleaner, emit),
+      losses: this.losses,
       cleaner,
       clock,
       jitter,
@@ -114,6 +117,7 @@ export class Scheduler {
     this.cancelAllJobs();
     await Promise.allSettled(this.outcomes);
     await this.dispatcher.drain();
+    await this.losses.drain();
     await this.uploads.close();
     await this.cleaner.close();
   }
@@ -124,6 +128,8 @@ export class Scheduler {
       this.cancel(job);
       this.dispatcher.fill();
     };
+    // Any number of jobs may share one signal.
+    if (request.signal) setMaxListeners(0, request.signal);
     request.signal?.addEventListener("abort", cancel);
     try {
       this.start(job);
@@ -165,8 +171,7 @@ export class Scheduler {
       const described = this.jobs.get(run.job);
       const summary = described?.has(stageId) ? undefined : this.summaries.ofStage(run.stage);
       described?.add(stageId);
-      const tasks = run.unfinished.size;
-      this.emit({ kind: "stage-started", jobId, stageId, tasks, ...(summary && { summary }) });
+      this.emit({ kind: "stage-started", jobId, stageId, tasks: run.unfinished.size, summary });
     }
     this.emit({ kind: "task-started", ...id, duplicate });
   }

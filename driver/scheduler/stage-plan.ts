@@ -54,13 +54,8 @@ function outputOf(role: Exclude<Role, MergeRole>, refer: Refer): StageOutput {
       const write = writeOf(role.shuffle.write, refer);
       return { kind: "shuffle", write, groupSize: role.groupSize };
     }
-    case "repair": {
-      // Only the cache block matters. This output pulls the records through, and is thrown away.
-      const { operator, callSite } = role.node;
-      const routing = { kind: "round-robin" } as const;
-      const write = { operator, callSite, numPartitions: 1, routing };
-      return { kind: "shuffle", write, groupSize: 1 };
-    }
+    case "repair":
+      return { kind: "discard" };
   }
 }
 

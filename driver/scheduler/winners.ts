@@ -40,7 +40,8 @@ export class Winners {
       case "result":
         return role.job.results.count(outputAs("result", result).records);
       case "repair":
-        if (!written.some(([{ node }]) => node === role.node)) {
+        // Trying again would go on for ever.
+        if (attempt.cacheWrites.length > 0 && written.length === 0) {
           throw new Error("A task that was to recompute a cache block did not store it");
         }
     }
@@ -63,7 +64,7 @@ export class Winners {
         this.report(role.job, result);
         return void this.deliver(run, role.job, partition, outputAs("result", result).records);
       case "repair":
-        return this.cleaner.discard([attempt.outputKey]);
+        return;
     }
   }
 

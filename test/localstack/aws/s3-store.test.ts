@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { ListMultipartUploadsCommand } from "@aws-sdk/client-s3";
 import { createS3Stores } from "../../../core/store/s3-store";
 import { type Proxy, type Rule, s3Error, startProxy } from "../../support/localstack/proxy";
@@ -212,6 +213,7 @@ test("a writer uploads two parts while it fills a third, and then waits", async 
     }
   })();
   await arrived;
+  for (let turn = 0; turn < 100; turn++) await nextTurn();
   expect(accepted).toBe(24);
   release();
   await writing;

@@ -1,4 +1,4 @@
-import { portable, portableClass, travelsAs } from "../closures/recipes";
+import { portable, travelsAs } from "../closures/recipes";
 import { KindlingError } from "../errors";
 import type { Payload } from "../plan";
 import { runningTask } from "../running-task";
@@ -64,5 +64,4 @@ export class Broadcast<T> {
   }
 }
 
-portableClass("Broadcast", Broadcast);
 portable("broadcast", (id: string) => new Broadcast(id));

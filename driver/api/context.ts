@@ -3,9 +3,10 @@ import { resolve } from "node:path";
 import { inspect } from "node:util";
 import { DRIVER_ONLY } from "../../core/closures/recipes";
 import { decodeValue, encodeValue } from "../../core/codec/value";
+import { KindlingError } from "../../core/errors";
 import type { Payload } from "../../core/plan";
 import type { Rows } from "../../core/rows";
-import type { AccumulatorV2 } from "../../core/shared-variables/accumulator";
+import { AccumulatorV2 } from "../../core/shared-variables/accumulator";
 import { Broadcast } from "../../core/shared-variables/broadcast";
 import {
   CollectionAccumulator,
@@ -92,7 +93,7 @@ export class SparkContext extends FileSources {
   broadcast<T>(value: T): Broadcast<T> {
     refuseInTask();
     const { app } = this.session;
-    const bytes = encodeValue(value, app.shipping.classes);
+    const bytes = encodeValue(value, app.shipping.classes, { replace: refuseSharedVariable });
     const payload: Payload = { id: randomUUID(), kind: "broadcast", bytes };
     return new Broadcast(payload.id, {
       value,
@@ -172,4 +173,12 @@ export class SparkContext extends FileSources {
   get [DRIVER_ONLY](): string {
     return NO_NESTING;
   }
+}
+
+/** A copy of an accumulator would lose what tasks add to it. */
+function refuseSharedVariable(value: object | symbol): undefined {
+  if (!(value instanceof AccumulatorV2 || value instanceof Broadcast)) return;
+  throw new KindlingError(
+    "A broadcast cannot hold an accumulator or another broadcast. Use it in the function directly.",
+  );
 }

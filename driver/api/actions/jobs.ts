@@ -1,9 +1,10 @@
 import { decodeRecordStream } from "../../../core/codec/records";
-import { Rows, type Batches } from "../../../core/rows";
+import type { Batches } from "../../../core/rows";
 import { captureLineage } from "../lineage/capture";
 import { parentsFirst } from "../lineage/parents-first";
 import type { Step } from "../lineage/step";
 import type { Call } from "../session";
+import { HeapGuard } from "./heap-guard";
 
 export interface JobOptions {
   /** By default, all. */
@@ -48,9 +49,15 @@ export function inPartitionOrder<T>(
   options: JobOptions = {},
 ): Promise<void> {
   const early = new Map<number, T[]>();
+  const guard = new HeapGuard(call);
   let accepted = 0;
   return runJob<T>(call, step, options, async (partition, batches) => {
-    early.set(partition, await new Rows(batches).toArray());
+    const received: T[] = [];
+    for await (const batch of batches) {
+      guard.admit(batch);
+      for (const record of batch) received.push(record);
+    }
+    early.set(partition, received);
     for (;;) {
       const due = options.partitions ? options.partitions[accepted] : accepted;
       const records = early.get(due);

@@ -24,8 +24,7 @@ const COMMON = {
   logLevel: "warning",
 };
 
-const entry = (path) =>
-  existsSync(join(ROOT, path)) ? { entryPoints: [path] } : { stdin: { contents: "" } };
+const entry = (path) => ({ entryPoints: [path] });
 
 const DRIVER = {
   stdin: {
@@ -38,6 +37,10 @@ const DRIVER = {
 };
 const WORKER = entry("driver/backends/local/worker-main.ts");
 const FUNCTION = entry("lambda/handler/index.ts");
+
+const FUNCTION_ALIASES = {
+  "@aws-sdk/credential-provider-node": "./scripts/build/no-credential-chain.mjs",
+};
 
 function engineHash(packages) {
   const lock = JSON.parse(readFileSync(join(ROOT, "package-lock.json"), "utf8"));
@@ -88,12 +91,15 @@ async function libraryFacade() {
   return `"use strict";\nconst library = require("./driver.cjs").library();\n${lines.join("")}`;
 }
 
-function vendorFiles(folder, ...uses) {
+function vendorFiles(folder, uses, alias = {}) {
   const merged = new Map();
   for (const [specifier, names] of uses.flatMap((use) => [...use])) {
     merged.set(specifier, new Set([...(merged.get(specifier) ?? []), ...names]));
   }
-  return [...merged].map(([name, names]) => [folder + vendorFile(name), vendorCode(name, names)]);
+  return [...merged].map(([name, names]) => [
+    folder + vendorFile(name),
+    vendorCode(name, names, alias),
+  ]);
 }
 
 async function buildCode() {
@@ -109,8 +115,8 @@ async function buildCode() {
     ["dist/page/main.css", pageFile("driver/report/client/main.css")],
     ["dist/worker.cjs", bundle(WORKER, hash)],
     ["dist/function/index.cjs", bundle(FUNCTION, hash)],
-    ...vendorFiles("dist/", driverUses, workerUses),
-    ...vendorFiles("dist/function/", functionUses),
+    ...vendorFiles("dist/", [driverUses, workerUses]),
+    ...vendorFiles("dist/function/", [functionUses], FUNCTION_ALIASES),
   ];
   const files = new Map(await Promise.all(pending.map(async ([path, text]) => [path, await text])));
   for (const path of filesIn(["dist"])) {

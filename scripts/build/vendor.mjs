@@ -55,16 +55,18 @@ export async function importedNames(options) {
 }
 
 /** The text of a package's vendor file. It is cached, since packages change far less than we do. */
-export async function vendorCode(specifier, names) {
+export async function vendorCode(specifier, names, alias) {
   const list = [...names].sort().join(", ");
   const contents = names.has(EVERYTHING)
     ? `import * as all from "${specifier}"; module.exports = { ...all, __esModule: true };`
     : `export { ${list} } from "${specifier}";`;
-  const key = hashOf(["package-lock.json", "scripts/build/vendor.mjs"], contents);
+  const key = hashOf(["package-lock.json", "scripts/build"], contents + JSON.stringify(alias));
   const cached = join(ROOT, "node_modules/.cache/vendor", key);
   if (existsSync(cached)) return readFileSync(cached, "utf8");
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: ROOT },
+    absWorkingDir: ROOT,
+    alias,
     bundle: true,
     write: false,
     platform: "node",

@@ -17,6 +17,7 @@ import { fetchBroadcasts } from "./broadcasts";
 import { connectFeeds, countHolders } from "./feeds";
 import { fetchCaptures, loadJob } from "./job-loader";
 import { planMemory } from "./memory/memory-plan";
+import { peakResidentBytes } from "./memory/peak-resident";
 import { fetchSharedParcel, parcelBytes } from "./parcels";
 import { PrintedOutput } from "./printed-output";
 import { discardResult, writeResult } from "./result";
@@ -128,7 +129,7 @@ function startMetrics(host: TaskHost): (run: TaskRun | undefined) => TaskMetrics
     }),
     durationMs: performance.now() - start,
     spilledBytes: run?.scratch.spilledBytes ?? 0,
-    peakMemoryBytes: process.resourceUsage().maxRSS * 1024,
+    peakMemoryBytes: peakResidentBytes(),
     coldStart,
     requests: {
       reads: host.stores.requests.reads - before.reads,

@@ -1,6 +1,6 @@
 import { estimateItemBytes } from "../../core/size-estimate";
 
-const MAX_RECORDS = 1024;
+export const MAX_BATCH_RECORDS = 1024;
 const TARGET_BYTES = 256 * 1024;
 const GROWTH = 8;
 
@@ -15,6 +15,6 @@ export class BatchSizer {
     if (this.lazy) return this.limit;
     const bytes = estimateItemBytes(records) + (values ? estimateItemBytes(values) : 0);
     const fitting = Math.ceil(TARGET_BYTES / bytes);
-    return (this.limit = Math.min(MAX_RECORDS, this.limit * GROWTH, fitting));
+    return (this.limit = Math.min(MAX_BATCH_RECORDS, this.limit * GROWTH, fitting));
   }
 }

@@ -40,9 +40,10 @@ export class CombinerTable {
   add({ keys, values }: Pairs): void {
     const { table, combiners, operator } = this;
     const { start, merge } = this.folding;
+    const numbers = table.add(keys);
     let id = 0;
     for (let i = 0; i < keys.length; i++) {
-      id = table.add(keys[i]);
+      id = numbers[i];
       if (id === combiners.length) combiners.push(rejectPromise(start(values[i]), operator));
       else combiners[id] = rejectPromise(merge(combiners[id], values[i]), operator);
     }

@@ -1,5 +1,5 @@
 import type { PairColumns, Pairs } from "../input";
-import { BatchSizer } from "./batch-sizer";
+import { BatchSizer, MAX_BATCH_RECORDS } from "./batch-sizer";
 import { KeyTable } from "./key-table";
 import { KeyedRows, type RowsByKey } from "./keyed-rows";
 
@@ -8,6 +8,9 @@ export class JoinTable {
   private readonly table = new KeyTable();
   private readonly rows = new KeyedRows(this.table);
   private readonly sizer = new BatchSizer();
+  /** The matches of the next batch: a row of the left, and a place in the index. */
+  private readonly leftRows = new Int32Array(MAX_BATCH_RECORDS);
+  private readonly places = new Int32Array(MAX_BATCH_RECORDS);
   private index?: RowsByKey & { readonly matched: Uint8Array };
 
   get bytes(): number {
@@ -24,30 +27,27 @@ export class JoinTable {
 
   /** For each left key, the number of the equal right key, or -1. */
   find(keys: readonly unknown[]): Int32Array {
-    const found = new Int32Array(keys.length);
-    for (let i = 0; i < keys.length; i++) found[i] = this.table.find(keys[i]);
-    return found;
+    return this.table.find(keys);
   }
 
   /** `[left, right]` for every match. One left row may fill many batches. */
   *matches(left: Pairs, found: Int32Array): Generator<Pairs, void> {
     const { starts, addresses, matched } = this.indexed();
-    const { sizer } = this;
-    const rights = this.rows.values;
-    let [keys, values]: unknown[][] = [[], []];
-    for (let i = 0; i < found.length; i++) {
-      const number = found[i];
+    const { leftRows, places, sizer } = this;
+    let count = 0;
+    for (let row = 0; row < found.length; row++) {
+      const number = found[row];
       if (number < 0) continue;
       matched[number] = 1;
-      for (let at = starts[number]; at < starts[number + 1]; at++) {
-        keys.push(left.keys[i]);
-        if (values.push([left.values[i], rights.get(addresses[at])]) < sizer.limit) continue;
-        sizer.learn(keys, values);
-        yield { keys, values };
-        [keys, values] = [[], []];
+      for (let place = starts[number], end = starts[number + 1]; place < end; place++) {
+        leftRows[count] = row;
+        places[count] = place;
+        if (++count < sizer.limit) continue;
+        yield this.pairUp(left, addresses, count);
+        count = 0;
       }
     }
-    if (keys.length > 0) yield { keys, values };
+    if (count > 0) yield this.pairUp(left, addresses, count);
   }
 
   /** `[null, right]` for the rows that no left row matched. */
@@ -59,6 +59,22 @@ export class JoinTable {
       const values = right.values.filter((_, i) => alone[i]).map((value) => [null, value]);
       if (keys.length > 0) yield { keys, values };
     }
+  }
+
+  /** In separate short loops, so that their cache misses overlap. */
+  private pairUp(left: Pairs, addresses: Int32Array, count: number): Pairs {
+    const { leftRows, sizer } = this;
+    const places = this.places.subarray(0, count);
+    for (let i = 0; i < count; i++) places[i] = addresses[places[i]];
+    const values = this.rows.values.gather(places);
+    const keys = new Array<unknown>(count);
+    const joined = new Array<unknown>(count);
+    for (let i = 0; i < count; i++) {
+      keys[i] = left.keys[leftRows[i]];
+      joined[i] = [left.values[leftRows[i]], values[i]];
+    }
+    if (count === sizer.limit) sizer.learn(keys, joined);
+    return { keys, values: joined };
   }
 
   private indexed(): RowsByKey & { readonly matched: Uint8Array } {

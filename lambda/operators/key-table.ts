@@ -5,6 +5,14 @@ import { estimateItemBytes } from "../../core/size-estimate";
 /** From this length V8 keeps a substring as a view of its source. */
 const MIN_SLICE_LENGTH = 13;
 const GOLDEN_RATIO = 0x9e3779b1;
+/** A table of more keys outgrows the processor's cache. */
+const CACHED_KEYS = 40_000;
+
+/** The top bits of a product, because the keys of one partition agree in their low bits. */
+const homeSlot = (hash: number, shift: number): number =>
+  (Math.imul(hash, GOLDEN_RATIO) >>> shift) << 1;
+
+const isInt32 = (key: unknown): boolean => typeof key === "number" && (key | 0) === key;
 
 /** Numbers distinct keys from 0 in the order met, comparing by value. Open addressing, at most half full. */
 export class KeyTable {
@@ -12,6 +20,10 @@ export class KeyTable {
   /** A hash, then the key's number plus one; side by side, so that a probe is one cache miss. */
   private slots = new Int32Array(2 * 64);
   private shift = 32 - 6;
+  /** No two such keys have the same hash, so they need no comparing. */
+  private onlyInt32 = true;
+  /** Keeps the optimiser from dropping `prefetch`'s reads. */
+  protected prefetched = 0;
 
   get size(): number {
     return this.keys.length;
@@ -21,36 +33,63 @@ export class KeyTable {
     return this.slots.byteLength * 1.5 + this.keys.length * estimateItemBytes(this.keys);
   }
 
-  /** The key's number, which is `size - 1` if the key is new. */
-  add(key: unknown): number {
-    const hash = hashKey(key);
-    const slot = this.probe(key, hash);
-    const { slots } = this;
-    if (slots[slot + 1] !== 0) return slots[slot + 1] - 1;
-    const size = this.keys.push(detach(key));
-    slots[slot] = hash;
-    slots[slot + 1] = size;
-    if (size * 4 > slots.length) this.grow();
-    return size - 1;
+  /** Each key's number, given now if the key is new. */
+  add(keys: readonly unknown[]): Int32Array {
+    const numbers = this.hashes(keys);
+    for (let i = 0; i < keys.length; i++) {
+      const slot = this.probe(keys[i], numbers[i]);
+      const entry = this.slots[slot + 1];
+      numbers[i] = entry === 0 ? this.insert(keys[i], numbers[i], slot) : entry - 1;
+    }
+    return numbers;
   }
 
-  /** The key's number, or -1. */
-  find(key: unknown): number {
-    return this.slots[this.probe(key, hashKey(key)) + 1] - 1;
+  /** Each key's number, or -1. */
+  find(keys: readonly unknown[]): Int32Array {
+    const numbers = this.hashes(keys);
+    for (let i = 0; i < keys.length; i++) {
+      numbers[i] = this.slots[this.probe(keys[i], numbers[i]) + 1] - 1;
+    }
+    return numbers;
+  }
+
+  private hashes(keys: readonly unknown[]): Int32Array {
+    const hashes = new Int32Array(keys.length);
+    for (let i = 0; i < keys.length; i++) hashes[i] = hashKey(keys[i]);
+    if (this.size > CACHED_KEYS) this.prefetch(hashes);
+    return hashes;
+  }
+
+  /** Cache misses overlap in a loop that does nothing else, and the probes then find their data at hand. */
+  private prefetch(hashes: Int32Array): void {
+    const { slots, shift, keys } = this;
+    let sum = 0;
+    for (let i = 0; i < hashes.length; i++) sum ^= slots[homeSlot(hashes[i], shift)];
+    for (let i = 0; i < hashes.length && !this.onlyInt32; i++) {
+      const slot = homeSlot(hashes[i], shift);
+      if (slots[slot] === hashes[i] && typeof keys[slots[slot + 1] - 1] === "string") sum++;
+    }
+    this.prefetched = sum;
   }
 
   private probe(key: unknown, hash: number): number {
     const { slots, keys } = this;
     const mask = slots.length - 1;
-    // The top bits of a product, because the keys of one partition agree in their low bits.
-    for (
-      let slot = (Math.imul(hash, GOLDEN_RATIO) >>> this.shift) << 1;
-      ;
-      slot = (slot + 2) & mask
-    ) {
+    const hashDecides = this.onlyInt32 && isInt32(key);
+    for (let slot = homeSlot(hash, this.shift); ; slot = (slot + 2) & mask) {
       const entry = slots[slot + 1];
-      if (entry === 0 || (slots[slot] === hash && keysEqual(keys[entry - 1], key))) return slot;
+      if (entry === 0) return slot;
+      if (slots[slot] === hash && (hashDecides || keysEqual(keys[entry - 1], key))) return slot;
     }
+  }
+
+  private insert(key: unknown, hash: number, slot: number): number {
+    const size = this.keys.push(detach(key));
+    this.onlyInt32 &&= isInt32(key);
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = size;
+    if (size * 4 > this.slots.length) this.grow();
+    return size - 1;
   }
 
   private grow(): void {
@@ -60,7 +99,7 @@ export class KeyTable {
     const mask = slots.length - 1;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
-      let slot = (Math.imul(old[from], GOLDEN_RATIO) >>> shift) << 1;
+      let slot = homeSlot(old[from], shift);
       while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
       slots[slot] = old[from];
       slots[slot + 1] = old[from + 1];

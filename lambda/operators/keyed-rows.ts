@@ -28,12 +28,9 @@ export class KeyedRows {
   }
 
   add(columns: PairColumns): void {
-    const keys = columns.keys.toArray();
-    const numbers = new Int32Array(keys.length);
-    for (let i = 0; i < keys.length; i++) numbers[i] = this.table.add(keys[i]);
-    this.keyNumbers.push(numbers);
+    this.keyNumbers.push(this.table.add(columns.keys.toArray()));
     this.values.add(columns.values);
-    this.sampledBytes += keys.length * estimateBytes(columns.values.get(0));
+    this.sampledBytes += columns.values.length * estimateBytes(columns.values.get(0));
   }
 
   /** A counting sort by key number. */

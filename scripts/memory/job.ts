@@ -88,4 +88,5 @@ const scenarios: Record<string, () => Promise<void>> = {
 };
 
 await scenarios[scenario]();
+// Linux counts in the parent's size, but main.ts is the smaller.
 console.log(process.resourceUsage().maxRSS * 1024);

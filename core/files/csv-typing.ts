@@ -19,14 +19,10 @@ export type ColumnType = InferredType | "integer" | "bigint" | ((cell: string) =
 export interface ColumnSurvey {
   readonly name: string;
   readings: number;
-  /** A cell whose readings give different values, such as `1,234` or `01/02/2024`. */
-  ambiguous?: string;
 }
 
-export interface FileSurvey {
-  readonly separator: string;
-  readonly columns: readonly ColumnSurvey[];
-}
+/** By column position. */
+export type FileSurvey = readonly ColumnSurvey[];
 
 /** How a column's cells are spelled. What is absent is unknown, so a cell that needs it is an error. */
 export interface Spelling {
@@ -59,10 +55,9 @@ export function spellingOf(
   file: FileSurvey,
   namesakes: readonly ColumnSurvey[] = [],
 ): Spelling {
-  const witnesses = [[column], file.columns, namesakes];
-  const decimal = witnesses.map(decimalShownBy).find(Boolean);
-  const dateOrder = witnesses.map(dateOrderShownBy).find(Boolean);
-  // Semicolons are the mark of places that write 1.234 for a thousand and more; elsewhere it is a fraction.
-  const plainFraction = file.separator !== ";" && column.ambiguous?.includes(",") !== true;
-  return { decimal: decimal ?? (plainFraction ? "." : undefined), dateOrder };
+  const witnesses = [[column], file, namesakes];
+  return {
+    decimal: witnesses.map(decimalShownBy).find(Boolean),
+    dateOrder: witnesses.map(dateOrderShownBy).find(Boolean),
+  };
 }

@@ -20,6 +20,7 @@ export interface CsvSpec extends TextSpec, Spelling {
   readonly separator?: string;
   /** Empty when quotes mean nothing. */
   readonly quote: string;
+  readonly backslashEscapes: boolean;
   readonly header: boolean;
   readonly columns?: readonly string[];
   readonly skipLines?: number;
@@ -37,6 +38,8 @@ export interface JsonSpec extends TextSpec {
 export interface ParquetSpec extends Limited {
   readonly columns?: readonly string[];
   readonly int64: "bigint" | "number";
+  readonly decimals: "number" | "string";
+  readonly timestamps: "date" | "nanoseconds";
 }
 
 export interface SequenceSpec extends Limited {

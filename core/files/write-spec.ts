@@ -29,10 +29,25 @@ export interface CsvFormat extends Shaped {
   readonly bom: boolean;
 }
 
+export const PARQUET_TYPES = [
+  "string",
+  "boolean",
+  "int32",
+  "int64",
+  "float",
+  "double",
+  "date",
+  "timestamp",
+  "binary",
+  "json",
+] as const;
+
+export type ParquetType = (typeof PARQUET_TYPES)[number];
+
 export interface ParquetFormat extends Shaped {
   readonly format: "parquet";
   readonly compression: StreamCompression | "snappy";
-  readonly types: Readonly<Record<string, "int32" | "int64" | "float" | "date" | "json">>;
+  readonly types: Readonly<Record<string, ParquetType>>;
 }
 
 export interface SequenceFormat extends Shaped {

@@ -1,3 +1,5 @@
+import type { ParquetType } from "../../core/files/write-spec";
+
 /** A file, folder or glob, local or `s3://`; or several, in an array or between commas. */
 export type Paths = string | readonly string[];
 
@@ -37,6 +39,8 @@ export interface CsvReadOptions extends TextReadOptions {
   readonly separator?: string;
   /** The character round quoted fields, or "" if quotes are plain text. Default: `"`. */
   readonly quote?: string;
+  /** True reads `\"` in a quoted field as a quote, which is how Spark writes one by default. */
+  readonly backslashEscapes?: boolean;
   /** With false, the first row is data, and columns are `_c0`, `_c1`… unless `columns` names them. */
   readonly header?: boolean;
   /** Names for the columns, in place of the header's. */
@@ -89,6 +93,10 @@ export interface SequenceReadOptions extends ReadOptions {
 export interface ParquetReadOptions extends SequenceReadOptions {
   /** Fetch only these top-level columns. */
   readonly columns?: readonly string[];
+  /** With "number", a decimal that would be rounded is an error. Default: "number". */
+  readonly decimals?: "number" | "string";
+  /** A date holds milliseconds; "nanoseconds" gives an exact bigint since 1970. Default: "date". */
+  readonly timestamps?: "date" | "nanoseconds";
 }
 
 export interface ObjectReadOptions extends ReadOptions {
@@ -121,8 +129,8 @@ export interface CsvSaveOptions extends SaveOptions {
 export interface ParquetSaveOptions extends Omit<SaveOptions, "compression"> {
   /** Default: "snappy". */
   readonly compression?: "none" | "snappy" | "gzip" | "zstd";
-  /** Parquet types for top-level columns, in place of a double for numbers and a timestamp for dates. */
-  readonly types?: Readonly<Record<string, "int32" | "int64" | "float" | "date" | "json">>;
+  /** Types for top-level columns. The others follow their values: a number is a double. */
+  readonly types?: Readonly<Record<string, ParquetType>>;
 }
 
 export interface SequenceSaveOptions extends Omit<SaveOptions, "compression"> {

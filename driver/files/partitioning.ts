@@ -12,10 +12,10 @@ export interface Sizing {
   readonly splitBytes: number;
 }
 
-/** Hadoop's rule: an even share of the input, up to the split size. */
-export function splitSizeFor(files: readonly InputFile[], sizing: Sizing): number {
+/** Hadoop's rule: no split is larger than this, so that there are enough of them. */
+export function evenShare(files: readonly InputFile[], sizing: Sizing): number {
   const total = files.reduce((sum, file) => sum + file.size, 0);
-  return Math.max(1, Math.min(sizing.splitBytes, Math.floor(total / sizing.minPartitions)));
+  return Math.floor(total / sizing.minPartitions);
 }
 
 export function cutFile(file: InputFile, splitSize: number): Split[] {

@@ -1,7 +1,9 @@
 import { compressionNamedBy } from "../../core/files/compression-names";
+import type { ReadSpec } from "../../core/files/read-spec";
 import type { InputFile, Split } from "../../core/files/split";
 import { listInputs } from "./list-inputs";
-import { cutFile, packSplits, type Sizing, splitSizeFor } from "./partitioning";
+import { cutFile, evenShare, packSplits, type Sizing } from "./partitioning";
+import { cutAtRecords, type Scanner, withInferredTypes } from "./plan-csv";
 import { classesForFiles } from "./plan-objects";
 import { type FileHost, planOf, type ReadPlan } from "./read-plan";
 import { checkedOptions, type ReadRequest, specFor } from "./read-request";
@@ -13,6 +15,7 @@ export type { ReadFormat, ReadRequest } from "./read-request";
 const LOCAL_SPLIT_BYTES = 32 * 2 ** 20;
 /** About a second of a function's bandwidth, which dwarfs the cost of starting it. */
 const LAMBDA_SPLIT_BYTES = 64 * 2 ** 20;
+const SMALL_CSV_BYTES = 4 * 2 ** 20;
 
 const whole = (file: InputFile): Split => ({ file, start: 0, end: file.size });
 
@@ -40,20 +43,35 @@ export async function planRead(host: FileHost, request: ReadRequest): Promise<Re
     minPartitions: options.minPartitions ?? Math.min(app.defaultParallelism, 2),
     splitBytes: options.splitBytes ?? (app.tasksShareDisk ? LOCAL_SPLIT_BYTES : LAMBDA_SPLIT_BYTES),
   };
-  const splitSize = splitSizeFor(files, sizing);
+  // A CSV file that is cut costs a scan, which a small one is not worth unless the user asked for it.
+  const leastSplit = spec.format === "csv" && !options.minPartitions ? SMALL_CSV_BYTES : 1;
+  const splitSize = Math.min(sizing.splitBytes, Math.max(leastSplit, evenShare(files, sizing)));
   const cut = (file: InputFile): Split[] =>
     compressionNamedBy(file.name) ? [whole(file)] : cutFile(file, splitSize);
+  const plan = (spec: ReadSpec, splits: readonly Split[]): ReadPlan =>
+    planOf(spec, packSplits(splits, sizing));
 
   switch (spec.format) {
+    case "text":
+    case "json":
+    case "sequence":
+      return plan(spec, files.flatMap(cut));
     case "wholeText":
     case "binary":
-      return planOf(spec, packSplits(files.map(whole), sizing));
+      return plan(spec, files.map(whole));
+    case "csv": {
+      const scan: Scanner = async (spec, splits) => (await host.runRead(plan(spec, splits))).flat();
+      const splits = await cutAtRecords(spec, files.flatMap(cut), scan);
+      return plan(spec, options.inferTypes ? await withInferredTypes(spec, splits, scan) : splits);
+    }
+    case "parquet": {
+      const { cutAtRowGroups } = await import("./plan-parquet");
+      return plan(spec, await cutAtRowGroups(stores, files, splitSize));
+    }
     case "object": {
       const classes = await classesForFiles(app, listed, options.classes);
-      return planOf({ ...spec, classes }, packSplits(files.flatMap(cut), sizing));
+      return plan({ ...spec, classes }, files.flatMap(cut));
     }
-    default:
-      return planOf(spec, packSplits(files.flatMap(cut), sizing));
   }
 }
 

@@ -58,6 +58,7 @@ const CSV: Rules = {
   ...TEXT,
   separator: SEPARATOR,
   quote: matching(/^[^\s,;|]?$/, 'one character, or "" for none'),
+  backslashEscapes: FLAG,
   header: FLAG,
   columns: NAMES,
   skipLines: wholeNumber(0),
@@ -74,6 +75,13 @@ const CSV: Rules = {
 };
 
 const INT64 = oneOf("bigint", "number");
+const PARQUET: Rules = {
+  ...ANY,
+  columns: NAMES,
+  int64: INT64,
+  decimals: oneOf("number", "string"),
+  timestamps: oneOf("date", "nanoseconds"),
+};
 const CLASSES = objectOf({ expected: "classes", accepts: (value) => typeof value === "function" });
 
 const SOURCES: Readonly<Record<ReadFormat, readonly [operator: string, rules: Rules]>> = {
@@ -82,7 +90,7 @@ const SOURCES: Readonly<Record<ReadFormat, readonly [operator: string, rules: Ru
   binary: ["binaryFiles", ANY],
   csv: ["csvFile", CSV],
   json: ["jsonFile", { ...TEXT, layout: oneOf("lines", "array"), maxDepth: wholeNumber(1) }],
-  parquet: ["parquetFile", { ...ANY, columns: NAMES, int64: INT64 }],
+  parquet: ["parquetFile", PARQUET],
   sequence: ["sequenceFile", { ...ANY, int64: INT64 }],
   object: ["objectFile", { ...ANY, classes: CLASSES }],
 };
@@ -100,7 +108,7 @@ export function specFor(
   options: AnyReadOptions,
   source: string,
   appId: string,
-): ReadSpec {
+): ReadSpec & { readonly format: ReadFormat } {
   const { maxRecordBytes = DEFAULT_MAX_RECORD_BYTES, onError = "fail", int64 = "bigint" } = options;
   const encoding = options.encoding && canonicalEncoding(options.encoding);
   const text = { source, encoding, onError, maxRecordBytes };
@@ -114,15 +122,26 @@ export function specFor(
       const { quote = '"', header = true, multiline = true, raggedRows = false } = options;
       const { separator, columns, skipLines, schema, nullValues = [] } = options;
       const layout = { separator, quote, header, columns, skipLines, multiline, raggedRows };
-      const { decimal, dateOrder } = options;
-      return { format, ...text, ...layout, schema, nullValues, decimal, dateOrder };
+      const { decimal, dateOrder, backslashEscapes = false } = options;
+      return {
+        format,
+        ...text,
+        ...layout,
+        backslashEscapes,
+        schema,
+        nullValues,
+        decimal,
+        dateOrder,
+      };
     }
     case "json": {
       const { layout, maxDepth = DEFAULT_MAX_DEPTH } = options;
       return { format, ...text, layout, maxDepth };
     }
-    case "parquet":
-      return { format, maxRecordBytes, int64, columns: options.columns };
+    case "parquet": {
+      const { columns, decimals = "number", timestamps = "date" } = options;
+      return { format, maxRecordBytes, int64, columns, decimals, timestamps };
+    }
     case "sequence":
       return { format, maxRecordBytes, int64 };
     case "object":

@@ -1,4 +1,4 @@
-import type { OutputFormat } from "../../core/files/write-spec";
+import { type OutputFormat, PARQUET_TYPES } from "../../core/files/write-spec";
 import { checkOptions, FLAG, NAMES, objectOf, oneOf, type Rules, SEPARATOR } from "./option-rules";
 import type {
   CsvSaveOptions,
@@ -32,14 +32,14 @@ const compressedBy = (...more: string[]): Rules => ({
 });
 
 const CSV: Rules = { separator: SEPARATOR, header: FLAG, columns: NAMES, raw: FLAG, bom: FLAG };
-const PARQUET_TYPES = objectOf(oneOf("int32", "int64", "float", "date", "json"));
+const TYPES = objectOf(oneOf(...PARQUET_TYPES));
 
 const SINKS: Readonly<Record<SaveFormat, readonly [operator: string, rules: Rules]>> = {
   text: ["saveAsTextFile", compressedBy()],
   json: ["saveAsJsonFile", compressedBy()],
   object: ["saveAsObjectFile", compressedBy()],
   csv: ["saveAsCsvFile", { ...compressedBy(), ...CSV }],
-  parquet: ["saveAsParquetFile", { ...compressedBy("snappy"), types: PARQUET_TYPES }],
+  parquet: ["saveAsParquetFile", { ...compressedBy("snappy"), types: TYPES }],
   sequence: ["saveAsSequenceFile", compressedBy("deflate")],
 };
 

@@ -48,7 +48,7 @@ export async function save({ app }: FileHost, request: SaveRequest, job: SaveJob
         ? await openLocalOutput(app, location.path, terms)
         : await openS3Output(stores, location, terms);
     try {
-      const parts = await writeParts(job, { ...format, destination: output.destination });
+      const parts = await writeParts(app, job, { ...format, destination: output.destination });
       await output.commit(parts.flatMap((part) => part.file ?? []));
       warnOfEscapes(app, name, parts);
     } finally {
@@ -74,7 +74,7 @@ export async function save({ app }: FileHost, request: SaveRequest, job: SaveJob
  * Tasks guess the columns from their first records, which is nearly always right and costs no extra
  * job. If they disagree, all write again with the shape that covers every record.
  */
-async function writeParts(job: SaveJob, spec: WriteSpec): Promise<WrittenPart[]> {
+async function writeParts(app: App, job: SaveJob, spec: WriteSpec): Promise<WrittenPart[]> {
   const run = async (spec: WriteSpec): Promise<WrittenPart[]> =>
     (await job.run(spec)) as WrittenPart[];
   const parts = await run(spec);
@@ -82,7 +82,21 @@ async function writeParts(job: SaveJob, spec: WriteSpec): Promise<WrittenPart[]>
   const shape = shapes.reduce((merged, next) => mergeShapes(merged, next), UNKNOWN);
   const fits = (part: WrittenPart): boolean =>
     part.shape === undefined || (part.file !== undefined && sameShape(part.shape, shape));
-  return parts.every(fits) || !needsShape(spec) ? parts : run({ ...spec, shape });
+  if (parts.every(fits) || !needsShape(spec)) return parts;
+  const cure = {
+    csv: "the columns option",
+    parquet: "the types option",
+    sequence: "one type of key and of value",
+  };
+  const message =
+    "The records differ in their fields or types, so the job runs again to give all parts the " +
+    `same ones. To save that second run, use ${cure[spec.format]}.`;
+  app.emit({ kind: "warning", message });
+  const rewritten = await run({ ...spec, shape });
+  if (rewritten.every(fits)) return rewritten;
+  throw new KindlingError(
+    `The records' fields changed between two runs of the job. Cache the RDD, or use ${cure[spec.format]}.`,
+  );
 }
 
 function needsShape(

@@ -1,5 +1,10 @@
 import { randomUUID } from "node:crypto";
-import type { Destination, PartFile, StreamCompression } from "../../core/files/write-spec";
+import type {
+  Destination,
+  PartFile,
+  StreamCompression,
+  WrittenPart,
+} from "../../core/files/write-spec";
 import type { ObjectWriter } from "../../core/store/object-store";
 import { type Compressor, compressorFor } from "./compression/compress";
 import type { FileTask } from "./file-task";
@@ -7,6 +12,9 @@ import type { FileTask } from "./file-task";
 const BUFFER_BYTES = 2 ** 20;
 const MOST_BYTES_PER_CHARACTER = 3;
 const EXTENSIONS = { none: "", gzip: ".gz", zstd: ".zst" } as const;
+
+/** What a format's writer reports. Unless it is complete, its file is dropped. */
+export type WriteOutcome = Omit<WrittenPart, "file"> & { readonly complete: boolean };
 
 /** Streams one attempt's part file. It fills one buffer while the one before is being stored. */
 export class PartWriter {

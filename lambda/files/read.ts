@@ -36,7 +36,17 @@ async function readerOf(
       return readWholeBinary(spec, file);
     case "object":
       return (await import("./object/read-objects")).readObjects(spec, split, file, task);
-    default:
-      throw new Error(`No reader for ${spec.format} yet`);
+    case "csv":
+      return (await import("./csv/read-csv")).readCsv(spec, split, file, task);
+    case "csv-quotes":
+      return (await import("./csv/scan-csv")).scanQuotes(spec, split, file, task);
+    case "csv-survey":
+      return (await import("./csv/scan-csv")).surveyColumns(spec, split, file, task);
+    case "json":
+      return (await import("./json/read-json")).readJson(spec, split, file, task);
+    case "parquet":
+      return (await import("./parquet/read-parquet")).readParquet(spec, split, file, task);
+    case "sequence":
+      return (await import("./sequence/read-sequence")).readSequence(spec, split, file, task);
   }
 }

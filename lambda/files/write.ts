@@ -2,11 +2,8 @@ import type { WriteSpec, WrittenPart } from "../../core/files/write-spec";
 import type { Batches } from "../../core/rows";
 import type { FileTask } from "./file-task";
 import { toJson } from "./json/to-json";
-import { PartWriter } from "./part-writer";
+import { PartWriter, type WriteOutcome } from "./part-writer";
 import { toText, writeLines } from "./text/write-text";
-
-/** What a format's writer reports. Without `complete`, its file is dropped. */
-export type WriteOutcome = Omit<WrittenPart, "file"> & { readonly complete: boolean };
 
 /** Writes a part file that no reader can see until the driver commits it. */
 export async function writePartition(
@@ -43,7 +40,11 @@ async function writeRecords(
     case "object":
       await (await import("./object/write-objects")).writeObjects(spec, records, part, task);
       return { complete: true };
-    default:
-      throw new Error(`No writer for ${spec.format} yet`);
+    case "csv":
+      return (await import("./csv/write-csv")).writeCsv(spec, records, part);
+    case "parquet":
+      return (await import("./parquet/write-parquet")).writeParquet(spec, records, part, task);
+    case "sequence":
+      return (await import("./sequence/write-sequence")).writeSequence(spec, records, part);
   }
 }

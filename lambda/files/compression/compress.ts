@@ -14,6 +14,6 @@ export async function compressorFor(
     case "deflate":
       return (bytes) => deflateSync(bytes);
     case "zstd":
-      throw new Error(`${compression} is not supported yet`);
+      return (await import("./zstd")).loadZstd();
   }
 }

@@ -18,9 +18,9 @@ export async function* decompress(
     case "deflate":
       return yield* (await import("./zlib")).inflate(compression, chunks);
     case "bzip2":
-      throw new Error(`${compression} is not supported yet`);
+      return yield* (await import("./bzip2")).bunzip(chunks);
     case "zstd":
-      throw new Error(`${compression} is not supported yet`);
+      return yield* (await import("./unzstd")).unzstd(chunks);
   }
 }
 

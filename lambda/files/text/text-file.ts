@@ -17,8 +17,6 @@ export interface TextPiece extends Piece {
 }
 
 export interface PieceOptions {
-  /** Go on past the split's end for as long as the caller reads. */
-  readonly openEnded?: boolean;
   readonly atCommas?: boolean;
 }
 
@@ -101,6 +99,21 @@ export class TextFile {
     return piece.offset + start;
   }
 
+  /** Where a line of the sample starts in the file. */
+  offsetOfSampleLine(line: number): number {
+    const { markBytes } = this.detection;
+    return this.offsetOf({ bytes: this.head.bytes.subarray(markBytes), offset: markBytes }, line);
+  }
+
+  /** How many of a piece's lines start before an offset. */
+  linesBefore({ bytes, offset }: Piece, limit: number): number {
+    let lines = 0;
+    for (let start = 0; start < Math.min(bytes.length, limit - offset); lines++) {
+      start = afterBreak(bytes, endOfLine(bytes, start, this.encoding), this.encoding);
+    }
+    return lines;
+  }
+
   /** Fails the task, or with `onError: "skip"` counts the record. */
   async malformed(offset: () => number, reason: string): Promise<void> {
     const { source, onError } = this.spec;
@@ -135,7 +148,7 @@ export class TextFile {
     if (this.compression && split.start > 0) return;
     const aligned = (offset: number): number =>
       Math.max(markBytes, Math.ceil(offset / unitBytes) * unitBytes);
-    const toTheEnd = this.compression || options.openEnded || split.end >= this.file.size;
+    const toTheEnd = this.compression || split.end >= this.file.size;
     const start = aligned(split.start);
     yield* cutLines(this.content(start, Math.max(start, split.end)), this.encoding, {
       start,

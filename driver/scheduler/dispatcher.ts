@@ -147,11 +147,10 @@ export class Dispatcher {
     this.inFlight.delete(attempt);
     this.held = false;
     this.guarded(() => {
-      const wanted = !attempt.stop.signal.aborted;
       if (this.listener.ended(attempt, outcome)) this.speculator.won(attempt, this.clock.now());
-      if (!wanted) return;
       if (outcome.kind !== "throttled") return this.throttle.accepted();
       this.speculator.refused(attempt);
+      if (attempt.stop.signal.aborted) return;
       if (this.throttle.refused(this.inFlight.size) === "give-up") {
         throw throttledTooLong(GIVE_UP_MINUTES);
       }

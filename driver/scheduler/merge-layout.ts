@@ -13,8 +13,13 @@ export interface MergeLayout {
   readonly groups: number;
 }
 
-/** Fewer, larger merge tasks make fewer requests, but each must hold this many maps' worth of bytes. */
-const MAPS_PER_MERGE_TASK = 4;
+/**
+ * How many maps' worth of bytes a merge task holds. Larger tasks make fewer requests, so they grow
+ * once there are enough of them to fill an account's usual quota.
+ */
+const LEAST_MAPS_PER_TASK = 4;
+const MOST_MAPS_PER_TASK = 8;
+const USUAL_QUOTA = 1000;
 
 // The layout is fixed before any map runs, so the extra function time is priced for a typical map.
 const MAP_OUTPUT_MB = 64;
@@ -41,11 +46,13 @@ export function chooseMerge(
 
 /** For a given number of tasks, `maps × groups + reducers × slices` is least when its terms are equal. */
 function leastReads(maps: number, reducers: number): MergeLayout {
-  const tasks = Math.ceil(maps / MAPS_PER_MERGE_TASK);
+  const filling = Math.floor(maps / USUAL_QUOTA);
+  const mapsPerTask = Math.min(MOST_MAPS_PER_TASK, Math.max(LEAST_MAPS_PER_TASK, filling));
+  const tasks = Math.ceil(maps / mapsPerTask);
   const wantedGroups = Math.min(tasks, Math.sqrt((tasks * reducers) / maps));
   const groupSize = Math.max(2, Math.ceil(reducers / wantedGroups));
   const groups = Math.ceil(reducers / groupSize);
-  const sliceSize = Math.min(maps, groups * MAPS_PER_MERGE_TASK);
+  const sliceSize = Math.min(maps, groups * mapsPerTask);
   return { sliceSize, slices: Math.ceil(maps / sliceSize), groupSize, groups };
 }
 

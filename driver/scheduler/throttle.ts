@@ -3,8 +3,8 @@ import type { Jitter } from "./jitter";
 
 const FIRST_PROBE_MS = 100;
 const LONGEST_PROBE_MS = 5000;
-/** Enough to outweigh scattered refusals, and little enough that a fixed quota refuses few calls. */
-const GROWTH_PER_TASK = 0.25;
+/** Outweighs scattered refusals. At a fixed quota it costs a refused call, which is free, per two tasks. */
+const GROWTH_PER_TASK = 0.5;
 export const GIVE_UP_MINUTES = 5;
 
 /**

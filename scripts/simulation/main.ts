@@ -99,10 +99,10 @@ const sort = program
   .option("--gb <size>", "input size (default: 100, then 1000)", numberAbove(0))
   .option("--no-merge", "never insert a merge stage")
   .action(printSorts);
-for (const [name, value] of Object.entries(DEFAULT_SORT)) {
+const defaults = new Map<string, number>(Object.entries(DEFAULT_SORT));
+for (const [name, help] of Object.entries(SORT_FLAGS)) {
   const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
-  const help = new Map(Object.entries(SORT_FLAGS)).get(name);
-  sort.option(`--${flag} <number>`, help, numberAbove(0, name === "concurrency"), value);
+  sort.option(`--${flag} <number>`, help, numberAbove(0, name === "concurrency"), defaults.get(name));
 }
 program
   .command("overhead")

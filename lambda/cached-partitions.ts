@@ -1,5 +1,5 @@
 import type { Feed } from "../core/task";
-import { blockInput, type Input } from "./input";
+import { blockInput, type Input, recordsOf } from "./input";
 import { WarmCache } from "./memory/warm-cache";
 import { Scatter } from "./spill/scatter";
 import type { Spool } from "./spill/spool";
@@ -46,7 +46,7 @@ export class CachedPartitions {
   private async write(input: Input, key: string, keepWarm: boolean): Promise<Spool> {
     const { run } = this;
     const scatter = new Scatter(run, 1, run.compression);
-    for await (const batch of input.batches(false)) scatter.addRecords(batch);
+    for await (const batch of recordsOf(input)) scatter.addRecords(batch);
     const spool = scatter.flush();
     if (spool.bytes > 0) await spool.upload(run.store, key);
     if (keepWarm && this.makeRoom(spool.bytes)) {

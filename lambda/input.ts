@@ -1,9 +1,9 @@
 import { type Column, CompositeColumn } from "../core/codec/columns";
-import { decodeBlock, encodePairBlock, recordsPerBlock } from "../core/codec/records";
+import { decodeBlock, encodePairBlock } from "../core/codec/records";
 import { expectPair } from "../core/misuse";
 import type { Origin } from "../core/plan";
 import type { Batches } from "../core/rows";
-import { estimateItemBytes } from "../core/size-estimate";
+import { steadyPairs, steadyRecords } from "./operators/steady-batches";
 import type { TaskRun } from "./task-run";
 
 /** A batch of pairs with no array per pair. */
@@ -66,9 +66,14 @@ export function pairInput(pairs: () => AsyncIterable<Pairs>): Input {
   };
 }
 
-export async function* pairsOf(input: Input, reader: Origin): AsyncGenerator<Pairs, void> {
-  if (input.pairs) yield* input.pairs(reader);
-  else for await (const batch of input.batches(false)) yield split(batch, reader);
+/** The batches are steady: see steady-batches.ts. */
+export function pairsOf(input: Input, reader: Origin): AsyncIterable<Pairs> {
+  return steadyPairs(input.pairs?.(reader) ?? splitAll(input, reader));
+}
+
+/** For operators that store all their input. The batches are steady. */
+export function recordsOf(input: Input, lazy = false): Batches {
+  return steadyRecords(input.batches(lazy));
 }
 
 /** For operators that hold their input. Records that are not columns yet are packed into some. */
@@ -78,13 +83,13 @@ export async function* pairColumnsOf(
   reader: Origin,
 ): AsyncGenerator<PairColumns, void> {
   if (!input.columns) {
-    for await (const pairs of pairsOf(input, reader)) yield* pack(run, pairs);
+    for await (const pairs of pairsOf(input, reader)) yield pack(run, pairs);
     return;
   }
   for await (const column of input.columns()) {
     const pair = asPairColumns(column);
     if (pair) yield pair;
-    else yield* pack(run, split(column.toArray(), reader));
+    else yield pack(run, split(column.toArray(), reader));
   }
 }
 
@@ -98,13 +103,13 @@ function asPairColumns(column: Column): PairColumns | undefined {
   return column.fields.length === 2 ? { keys, values } : undefined;
 }
 
-function* pack(run: TaskRun, { keys, values }: Pairs): Generator<PairColumns, void> {
-  const step = recordsPerBlock(estimateItemBytes(keys) + estimateItemBytes(values));
-  for (let start = 0; start < keys.length; start += step) {
-    const end = start + step;
-    const block = encodePairBlock(keys.slice(start, end), values.slice(start, end), run.classes);
-    yield asPairColumns(decodeBlock(block, run.classes)) as PairColumns;
-  }
+function pack(run: TaskRun, { keys, values }: Pairs): PairColumns {
+  const block = encodePairBlock(keys, values, run.classes);
+  return asPairColumns(decodeBlock(block, run.classes)) as PairColumns;
+}
+
+async function* splitAll(input: Input, reader: Origin): AsyncIterable<Pairs> {
+  for await (const batch of input.batches(false)) yield split(batch, reader);
 }
 
 function split(records: readonly unknown[], reader: Origin): Pairs {

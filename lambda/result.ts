@@ -1,6 +1,6 @@
 import { KindlingError } from "../core/errors";
 import type { StageOutput, TaskOutput } from "../core/task";
-import type { Input } from "./input";
+import { type Input, recordsOf } from "./input";
 import { MB } from "./memory/memory-plan";
 import { Scatter } from "./spill/scatter";
 import type { TaskRun } from "./task-run";
@@ -15,7 +15,7 @@ export async function writeResult(
 ): Promise<TaskOutput> {
   const scatter = new Scatter(run, 1);
   const { spool } = scatter;
-  for await (const batch of input.batches(lazy)) {
+  for await (const batch of recordsOf(input, lazy)) {
     scatter.addRecords(batch);
     if (spool.bytes > maxBytes) {
       throw new KindlingError(

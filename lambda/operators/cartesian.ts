@@ -1,6 +1,6 @@
 import type { Column } from "../../core/codec/columns";
 import { decodeBlock } from "../../core/codec/records";
-import type { Input } from "../input";
+import { type Input, recordsOf } from "../input";
 import { Scatter } from "../spill/scatter";
 import type { Spool } from "../spill/spool";
 import type { TaskRun } from "../task-run";
@@ -12,7 +12,7 @@ export function cartesian(run: TaskRun, [left, right]: readonly Input[]): Input 
     async *batches(lazy) {
       const scatter = new Scatter(run, 1);
       try {
-        for await (const batch of right.batches(false)) scatter.addRecords(batch);
+        for await (const batch of recordsOf(right)) scatter.addRecords(batch);
         const rights = rereadable(run, scatter.flush());
         const sizer = new BatchSizer(lazy);
         for await (const batch of left.batches(lazy)) {

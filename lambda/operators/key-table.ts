@@ -1,9 +1,8 @@
 import { keysEqual } from "../../core/keys/equality";
 import { hashKey } from "../../core/keys/hash";
 import { estimateItemBytes } from "../../core/size-estimate";
+import { detach } from "../memory/detach";
 
-/** From this length V8 keeps a substring as a view of its source. */
-const MIN_SLICE_LENGTH = 13;
 const GOLDEN_RATIO = 0x9e3779b1;
 /** A table of more keys outgrows the processor's cache. */
 const CACHED_KEYS = 40_000;
@@ -106,14 +105,3 @@ export class KeyTable {
     }
   }
 }
-
-/** A key that does not keep alive the block or the piece of a file that it was sliced from. */
-function detach(key: unknown): unknown {
-  if (typeof key === "string") {
-    return key.length < MIN_SLICE_LENGTH ? key : [key.slice(0, 1), key.slice(1)].join("");
-  }
-  return Array.isArray(key) && key.some(isSlice) ? key.map(detach) : key;
-}
-
-const isSlice = (part: unknown): boolean =>
-  typeof part === "string" && part.length >= MIN_SLICE_LENGTH;

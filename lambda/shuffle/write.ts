@@ -4,7 +4,7 @@ import { hashPartition, mix } from "../../core/keys/hash";
 import type { ShuffleWrite } from "../../core/plan";
 import { preview } from "../../core/preview";
 import type { SlotRef, TaskOutput, TaskWork } from "../../core/task";
-import { type Input, nameOf, pairsOf } from "../input";
+import { type Input, nameOf, pairsOf, recordsOf } from "../input";
 import { combineOnMapSide } from "../operators/combine";
 import { readAggregator, type SlotReader } from "../operators/pipeline";
 import { Scatter } from "../spill/scatter";
@@ -24,7 +24,7 @@ export async function writeShuffle(
   if (routing.kind === "round-robin") {
     let lane = (mix(run.task.partition) >>> 0) % numPartitions;
     const nextLane = (): number => (lane = (lane + 1) % numPartitions);
-    for await (const batch of input.batches(false)) scatter.addRecords(batch, nextLane);
+    for await (const batch of recordsOf(input)) scatter.addRecords(batch, nextLane);
   } else {
     const partitionOf =
       routing.kind === "hash"

@@ -6,8 +6,6 @@ import { MB } from "../memory/memory-plan";
 import type { TaskRun } from "../task-run";
 import { Spool } from "./spool";
 
-/** A few short strings can keep alive all the text that they were sliced from. */
-const MIN_BATCH_CHARGE = 64 * 1024;
 const MIN_PENDING_BYTES = 8 * MB;
 const PENDING_BYTES_PER_LANE = 64 * 1024;
 
@@ -67,7 +65,7 @@ export class Scatter {
 
   private charge(count: number, recordBytes: number): void {
     this.count += count;
-    this.pendingBytes += Math.max(count * recordBytes, MIN_BATCH_CHARGE);
+    this.pendingBytes += count * recordBytes;
     if (this.pendingBytes > this.pendingLimit) this.flush();
   }
 

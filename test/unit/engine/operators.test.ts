@@ -6,6 +6,7 @@ import { group } from "../../../lambda/operators/group";
 import { join } from "../../../lambda/operators/join";
 import { mapPartitions } from "../../../lambda/operators/map-partitions";
 import { sort } from "../../../lambda/operators/sort";
+import { writeShuffle } from "../../../lambda/shuffle/write";
 import { TaskRun } from "../../../lambda/task-run";
 
 const origin = { operator: "test", callSite: "job.ts:1" };
@@ -13,7 +14,7 @@ const origin = { operator: "test", callSite: "job.ts:1" };
 /** A task whose operators may hold only `bytes`, so that a few records take every spill path. */
 function taskWith(bytes, host = {}) {
   const settings = { memoryMb: 256, tempDir: tmpdir(), tempLimitBytes: Infinity, ...host };
-  const run = new TaskRun({ store: { kind: "folder" } }, settings);
+  const run = new TaskRun({ store: { kind: "folder" } }, settings, { put() {} });
   return Object.defineProperty(run, "operatorBytes", { value: bytes });
 }
 
@@ -141,4 +142,16 @@ test("a function cannot swallow its input's failure", async () => {
     rows.toArray().catch(() => [0]),
   );
   await expect(read(output)).rejects.toThrow("block lost");
+});
+
+test("a shuffle's bytes do not depend on where its input's batches end", async () => {
+  const records = Array.from({ length: 9000 }, (_, i) => [(i * i) % 1009, i / 7]);
+  const add = (a, b) => a + b;
+  const mapSideCombine = { create: (v) => v, mergeValue: add, mergeCombiners: add };
+  const write = { ...origin, numPartitions: 3, routing: { kind: "hash" }, mapSideCombine };
+  const digestOf = async (input) =>
+    (await writeShuffle(taskWith(4000), input, { write, groupSize: 1 }, (fn) => fn)).digest;
+  const digest = await digestOf(inputOf(records, 7));
+  expect(await digestOf(inputOf(records, 2500))).toBe(digest);
+  expect(await digestOf(inputOf(records.toReversed(), 7))).not.toBe(digest);
 });

@@ -133,7 +133,7 @@ export class GraphReader {
       case "member":
         return this.units.get(this.valueOf(node[1]))?.members[node[2]];
       case "bound": {
-        const [target, ...args] = this.valuesOf(node, 1) as [object, unknown];
+        const [target, ...args] = this.valuesOf(node, 1) as [() => unknown, unknown];
         const bound = Function.prototype.bind.apply(target, args) as object;
         return addTag(bound, { kind: "bound", target, args });
       }

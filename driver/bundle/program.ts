@@ -14,7 +14,7 @@ import { type Module, ModuleHost } from "./module-host";
 import { nameWithin } from "./package-files";
 
 /** Yields what it must wait for. A synchronous `require` can wait for nothing. */
-type Evaluation = Generator<Promise<unknown>, unknown, unknown>;
+type Evaluation<Result = unknown> = Generator<Promise<unknown>, Result, unknown>;
 
 /**
  * The job's files in the driver, linked by the rules of ES modules and CommonJS. A bundler would
@@ -192,7 +192,7 @@ export class Program {
     target: Target,
     names: readonly string[],
     run: object | undefined,
-  ): Evaluation {
+  ): Evaluation<void> {
     if (target.kind === "foreign") {
       if (target.isEsm && run) yield this.foreign.prepare(target.origin);
       const namespace = this.foreign.import(target.origin, viewOf(importer, target), names);

@@ -12,6 +12,8 @@ export interface S3Settings {
   readonly region?: string;
   readonly profile?: string;
   readonly credentials?: () => Promise<S3Credentials>;
+  /** The present task's memory, which sizes the parts of uploads. Without it they are the smallest. */
+  readonly memoryMb?: number;
 }
 
 /** The endpoint that the SDK's variables name for a service, if any. */

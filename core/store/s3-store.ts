@@ -12,13 +12,13 @@ import type {
   StagedObject,
   StoreAddress,
 } from "./object-store";
+import { partBytesFor } from "./part-size";
 import { S3Bucket } from "./s3-bucket";
 import { S3Connection } from "./s3-connection";
 import { downloadWithDuplicate, S3Download } from "./s3-download";
 import { explainS3Failure } from "./s3-errors";
 import type { S3Settings } from "./s3-settings";
-import { abortUpload, headObject, PART_BYTES, publishStaged } from "./s3-upload";
-import { putObject, S3Writer } from "./s3-upload";
+import { abortUpload, headObject, publishStaged, putObject, S3Writer } from "./s3-upload";
 
 const MAX_KEYS_PER_DELETE = 1_000;
 const DELETE_EXTRA_MS = 30_000;
@@ -33,7 +33,7 @@ export function createS3Stores(
   const stores = new Map<string, ObjectStore>();
   return async (name) => {
     const region = await connection.likelyRegion();
-    const store = stores.get(name) ?? new S3Store(new S3Bucket(name, region, connection));
+    const store = stores.get(name) ?? new S3Store(new S3Bucket(name, region, connection), settings);
     stores.set(name, store);
     return store;
   };
@@ -42,12 +42,16 @@ export function createS3Stores(
 class S3Store implements ObjectStore {
   readonly address: StoreAddress;
 
-  constructor(private readonly bucket: S3Bucket) {
+  constructor(
+    private readonly bucket: S3Bucket,
+    private readonly settings: S3Settings,
+  ) {
     this.address = { kind: "s3", bucket: bucket.name };
   }
 
   async put(key: string, bytes: Uint8Array): Promise<void> {
-    if (bytes.length <= 2 * PART_BYTES) return putObject(this.bucket, key, bytes);
+    if (bytes.length <= 2 * partBytesFor(this.settings.memoryMb))
+      return putObject(this.bucket, key, bytes);
     const writer = this.create(key);
     await writer.write(bytes).catch(async (error: unknown) => {
       await writer.abort();
@@ -57,7 +61,7 @@ class S3Store implements ObjectStore {
   }
 
   create(key: string): ObjectWriter {
-    return new S3Writer(this.bucket, key);
+    return new S3Writer(this.bucket, key, partBytesFor(this.settings.memoryMb));
   }
 
   publish(staged: StagedObject): Promise<void> {

@@ -12,9 +12,8 @@ import type { HeadObjectOutput } from "@aws-sdk/client-s3";
 import type { ObjectWriter, StagedObject } from "./object-store";
 import type { S3Bucket } from "./s3-bucket";
 
-export const PART_BYTES = 8 * 2 ** 20;
 const PARTS_IN_FLIGHT = 2;
-/** An upload may have 10,000 parts. They grow after this many, which allows 440 GB in all. */
+/** An upload may have 10,000 parts. They grow after this many, which allows 450 GB or more. */
 const PARTS_PER_SIZE = 1_000;
 const COMPLETE_EXTRA_MS = 120_000;
 /** Metadata that tells which upload an object came from. */
@@ -40,6 +39,7 @@ export class S3Writer implements ObjectWriter {
   constructor(
     private readonly bucket: S3Bucket,
     private readonly key: string,
+    private readonly firstPartBytes: number,
   ) {}
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -82,7 +82,7 @@ export class S3Writer implements ObjectWriter {
   }
 
   private get partBytes(): number {
-    return PART_BYTES * (1 + Math.floor(this.partCount / PARTS_PER_SIZE));
+    return this.firstPartBytes * (1 + Math.floor(this.partCount / PARTS_PER_SIZE));
   }
 
   private reserve(bytes: number): void {

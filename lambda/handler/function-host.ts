@@ -16,10 +16,16 @@ const TEMP_RESERVE = 0.05;
 const env = { ...process.env };
 const tempDir = join(tmpdir(), "kindling-spill");
 
+const functionMb = Number(env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE);
+let taskMb = functionMb;
+
 const requests = { reads: 0, writes: 0 };
 const openBucket = createS3Stores(
   {
     region: env.AWS_REGION,
+    get memoryMb() {
+      return taskMb;
+    },
     credentials: async () => ({
       accessKeyId: env.AWS_ACCESS_KEY_ID ?? "",
       secretAccessKey: env.AWS_SECRET_ACCESS_KEY ?? "",
@@ -39,6 +45,7 @@ export const stores: Stores = {
 
 /** Temporary space outlives a task, even a crashed one, so each starts by clearing and measuring it. */
 export function prepareHost(budgetMb = Infinity): TaskHost {
+  taskMb = Math.min(budgetMb, functionMb);
   rmSync(tempDir, { recursive: true, force: true });
   mkdirSync(tempDir);
   const { bavail, bsize } = statfsSync(tempDir);
@@ -46,7 +53,7 @@ export function prepareHost(budgetMb = Infinity): TaskHost {
   return {
     stores,
     loadCode,
-    memoryMb: Math.min(budgetMb, Number(env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE)),
+    memoryMb: taskMb,
     tempDir,
     tempLimitBytes: Math.floor(tempBytes * (1 - TEMP_RESERVE)),
     ownsProcess: true,

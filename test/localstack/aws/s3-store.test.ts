@@ -220,3 +220,12 @@ test("a writer uploads two parts while it fills a third, and then waits", async 
   await writer.close();
   expect((await bucket.store.get("overlapped")).equals(whole)).toBe(true);
 });
+
+test("with the default function's memory, the same object is a single write", async () => {
+  const requests = { reads: 0, writes: 0 };
+  const store = await createS3Stores({ ...accessTo(), memoryMb: 1769 }, requests)(bucket.name);
+  const writer = store.create("single");
+  await writer.write(Buffer.alloc(34 * MB));
+  await writer.close();
+  expect(requests.writes).toBe(1);
+});

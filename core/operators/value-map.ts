@@ -1,3 +1,4 @@
+import { portable, travelsAs } from "../closures/recipes";
 import { keysEqual } from "../keys/equality";
 import { hashKey } from "../keys/hash";
 
@@ -54,9 +55,11 @@ export function lookUpByValue<K, V>(map: Map<K, V>): Map<K, V> {
   }
   valueMaps.add(map);
   for (const [key, value] of entries) map.set(key, value);
-  return map;
+  return travelsAs(map, () => ({ name: "valueMap", args: [new Map(map)] }));
 }
 
 export function isValueMap(value: object): boolean {
   return valueMaps.has(value);
 }
+
+portable("valueMap", lookUpByValue);

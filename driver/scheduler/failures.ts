@@ -44,7 +44,9 @@ export function taskThrew(task: FailedTask, error: ErrorDescription): KindlingEr
 }
 
 export function taskCrashed(task: FailedTask, cause: CrashCause, message: string): KindlingError {
-  return new KindlingError([message, whereOf(task), CURES[cause]].join("\n"));
+  // On Lambda, more memory or time can take a deployment, and the backend has then said how.
+  const cure = message.includes("more partitions") ? [] : [CURES[cause]];
+  return new KindlingError([message, whereOf(task), ...cure].join("\n"));
 }
 
 export function blockKeepsVanishing(task: FailedTask, message: string): KindlingError {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { isBuiltInPrototype, kindOf, ObjectKind, viewTypeOf } from "../codec/object-kind";
+import { isValueMap } from "../operators/value-map";
 import { type GraphNode, type Operand, USUAL_PROTOTYPE } from "./graph";
 import type { GraphBuilder } from "./graph-builder";
 import { HIDDEN_STEP, type Step } from "./refusal";
@@ -39,13 +40,15 @@ export function describeData(
       for (let at = 0; at < items.length; at++) node.push(builder.operand(items[at], at));
       return node;
     }
-    case ObjectKind.Map: {
-      const node: GraphNode = ["map"];
+    case ObjectKind.Map:
+    case ObjectKind.ValueMap: {
+      const byValue = isValueMap(value);
+      const node: GraphNode = [byValue ? "value-map" : "map"];
       Map.prototype.forEach.call(value, (entry: unknown, mapKey: unknown) => {
         const step = typeof entry === "string" || typeof entry === "number" ? KEY_STEP : { mapKey };
         node.push(builder.operand(mapKey, KEY_STEP), builder.operand(entry, step));
       });
-      return finish(node, ownKeys(value));
+      return finish(node, byValue ? Object.keys(value) : ownKeys(value));
     }
     case ObjectKind.Set: {
       const node: GraphNode = ["set"];

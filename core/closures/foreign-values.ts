@@ -26,6 +26,10 @@ export function isObject(value: unknown): value is object {
   return typeof value === "function" || (typeof value === "object" && value !== null);
 }
 
+export function isStandardGlobal(name: string): boolean {
+  return STANDARD_GLOBALS.includes(name);
+}
+
 export function isPackage(origin: string): boolean {
   return ![GLOBALS, ENGINE_CLASSES, LIBRARY].includes(origin) && !isBuiltin(origin);
 }

@@ -1,4 +1,5 @@
 import { VIEW_TYPES } from "../codec/object-kind";
+import { createValueMap } from "../operators/value-map";
 import { type ClassCopy, type ClassRequest, isInstanceOfAnyCopy } from "./class-copies";
 import type { Address } from "./foreign-values";
 import {
@@ -101,6 +102,8 @@ export class GraphReader {
         return new Set();
       case "map":
         return new Map();
+      case "value-map":
+        return createValueMap();
       case "object":
         return node[1] === USUAL_PROTOTYPE ? {} : Object.create(this.valueOf(node[1]) as object);
       case "date":
@@ -175,6 +178,7 @@ export class GraphReader {
           (value as Set<unknown>).add(this.valueOf(node[at]));
         return;
       case "map":
+      case "value-map":
         for (let at = 1; at < node.length; at += 2) {
           (value as Map<unknown, unknown>).set(this.valueOf(node[at]), this.valueOf(node[at + 1]));
         }

@@ -18,7 +18,7 @@ export type GraphNode =
   | [kind: "undefined"]
   | [kind: "number" | "bigint", text: string]
   | [kind: "symbol", id: string | null, description: string | null]
-  | [kind: "array" | "set" | "map", ...items: Operand[]]
+  | [kind: "array" | "set" | "map" | "value-map", ...items: Operand[]]
   | [kind: "object", prototype: Operand, shape: number, ...values: Operand[]]
   | [kind: "date", time: Operand]
   | [kind: "regexp", source: string, flags: string]

@@ -53,7 +53,7 @@ export class JobShipping implements Shipping {
     const classes = this.classesPayload;
 
     // Each of these only grows.
-    const size = [this.program.files.length, this.packageIds.size, this.initialiserIds.size].join();
+    const size = [this.program.revision, this.packageIds.size, this.initialiserIds.size].join();
     if (this.bundle?.size !== size) this.bundle = { size, payload: this.makeBundle() };
     return { bundle: await this.bundle.payload, classes };
   }

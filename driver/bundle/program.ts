@@ -26,6 +26,8 @@ export class Program {
   /** The newest class that each unit has made. */
   readonly constructors = new Map<Unit, object>();
   readonly namespaces = new WeakSet<object>();
+  /** Grows whenever there are new units. */
+  revision = 0;
   private readonly modules = new Map<string, Module>();
   private main: Module | undefined;
 
@@ -45,7 +47,11 @@ export class Program {
       const { compile } = await import("./compiler/compile");
       return compile(root, specifier, folder);
     });
-    for (const file of files) if (!this.modules.has(file.path)) this.add(file);
+    for (const file of files) {
+      // In the shell, a file that failed can be mended and imported again.
+      const known = this.modules.get(file.path);
+      if (!known || (known.state?.failure && !this.main)) this.add(file);
+    }
     return target;
   }
 
@@ -53,6 +59,7 @@ export class Program {
     const record = { id: file.path, filename: file.path, exports: {} };
     const module: Module = { file, record, namespaces: new Map(), makeHost };
     this.modules.set(file.path, module);
+    if (file.units.length > 0) this.revision++;
     return module;
   }
 

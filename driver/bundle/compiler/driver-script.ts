@@ -74,7 +74,7 @@ export function driverScript(
     ([name, it]) => `[${quoted(name)}, ${accessTo(it)}]`,
   );
   const last = program.body.at(-1);
-  // In an array, so that a promise is shown and not awaited.
+  // In an array, to tell an undefined result from none.
   if (last?.type === "ExpressionStatement")
     edits.wrap({ start: last.start, end: last.end - 1 }, "return [(", ")]");
   return edits.render(

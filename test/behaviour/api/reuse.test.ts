@@ -31,7 +31,7 @@ test("an action's Map still looks keys up by value when broadcast or captured", 
 
 test("a broadcast survives unpersist, and is an error after destroy even in a warm worker", () => {
   expect(cases.value("broadcast").after).toEqual([[1, 1]]);
-  expect(cases.value("broadcast").destroyed).toMatch(/destroyed/);
+  expect(cases.value("broadcast").destroyed).toMatch(/used after.*destroy/);
 });
 
 test("accumulators of every kind count only the winning attempt", () => {

@@ -5,6 +5,7 @@
 //   worker.cjs   a worker process of the local master
 //   sweep.cjs    deletes an app's data from S3 for a driver that is exiting
 //   page/        the web page's script and style
+//   .cache/      V8's compiled code for driver and worker, which they write as they run
 //   vendor/      the packages that those load
 //   function/    the whole Lambda function
 import { execFileSync } from "node:child_process";
@@ -37,6 +38,13 @@ const DRIVER = {
 };
 const WORKER = entry("driver/backends/local/worker-main.ts");
 const FUNCTION = entry("lambda/handler/index.ts");
+
+const STARTERS = {
+  "dist/start-worker.cjs": `const worker = require("./code-cache.cjs").loadBundle("worker.cjs");
+worker.exports.afterFirstTask(worker.saveCache);\n`,
+  "dist/sweep.cjs": 'require("./driver.cjs").sweep().main();\n',
+  "dist/native-import.cjs": "module.exports = (url) => import(url);\n",
+};
 
 const FUNCTION_ALIASES = {
   "@aws-sdk/credential-provider-node": "./scripts/build/no-credential-chain.mjs",
@@ -110,7 +118,8 @@ async function buildCode() {
   const pending = [
     ["dist/index.cjs", libraryFacade()],
     ["dist/driver.cjs", bundle(DRIVER, hash)],
-    ["dist/sweep.cjs", 'require("./driver.cjs").sweep().main();\n'],
+    ["dist/code-cache.cjs", bundle(entry("driver/code-cache.ts"), hash)],
+    ...Object.entries(STARTERS),
     ["dist/page/main.js", pageFile("driver/report/client/main.ts")],
     ["dist/page/main.css", pageFile("driver/report/client/main.css")],
     ["dist/worker.cjs", bundle(WORKER, hash)],
@@ -119,6 +128,7 @@ async function buildCode() {
     ...vendorFiles("dist/function/", [functionUses], FUNCTION_ALIASES),
   ];
   const files = new Map(await Promise.all(pending.map(async ([path, text]) => [path, await text])));
+  rmSync(join(ROOT, "dist/.cache"), { recursive: true, force: true });
   for (const path of filesIn(["dist"])) {
     if (!files.has(path) && !path.startsWith("dist/types/")) rmSync(join(ROOT, path));
   }

@@ -41,8 +41,8 @@ export async function refuseNativeAddons(code: AppCode): Promise<void> {
   const addons = await code.nativeAddons();
   if (addons.length === 0) return;
   throw new KindlingError(
-    `This job's tasks use a native add-on (${addons.join(", ")}), which is compiled for this ` +
-      "machine and cannot be sent to Lambda. Use a package written in JavaScript or WebAssembly, " +
-      "or run the job with --master local.",
+    `This job cannot go to Lambda, because its tasks use what only this machine can load: ` +
+      `${addons.join(", ")}. Use packages written in JavaScript or WebAssembly, or run the job ` +
+      "with --master local.",
   );
 }

@@ -2,7 +2,7 @@
 import type { JobCode } from "../../../core/closures/job-code";
 import { loadCode } from "../../../core/closures/load-code";
 import { KindlingError, messageOf } from "../../../core/errors";
-import type { S3Credentials } from "../../../core/store/s3-settings";
+import type { S3Settings } from "../../../core/store/s3-settings";
 import type { Stores } from "../../../core/store/object-store";
 import { createStores } from "../../../core/store/stores";
 import type { Task, TaskResult } from "../../../core/task";
@@ -19,7 +19,13 @@ process.send = undefined;
 let running: { readonly startedAt: number } | undefined;
 let host: TaskHost | undefined;
 let code: JobCode | undefined;
+const firstTaskHooks: (() => void)[] = [];
 const grantRequests: { resolve(grant: S3Grant): void; reject(error: Error): void }[] = [];
+
+/** The hook runs before the reply, after which the driver may kill this process at any time. */
+export function afterFirstTask(hook: () => void): void {
+  firstTaskHooks.push(hook);
+}
 
 /** While a task runs the channel must not hold the process, or a task that waits for nothing would hang. */
 function holdChannel(): void {
@@ -37,7 +43,8 @@ function askForGrant(): Promise<S3Grant> {
 
 /** S3's address and credentials come from the driver, and only once a task opens a bucket. */
 function storesThroughDriver(): Stores {
-  const s3: { endpoint?: string; region?: string; credentials(): Promise<S3Credentials> } = {
+  const s3: { endpoint?: string; region?: string } & S3Settings = {
+    memoryMb,
     async credentials() {
       const { accessKeyId, secretAccessKey, sessionToken, expiresAtMs } = await askForGrant();
       const expiration = expiresAtMs === undefined ? undefined : new Date(expiresAtMs);
@@ -70,6 +77,7 @@ async function run(task: Task, tempDir: string): Promise<void> {
     ownsProcess: true,
   };
   const result = await executeTask(task, host);
+  if (result.ok) for (const hook of firstTaskHooks.splice(0)) hook();
   // A promise that the task left rejected is reported before the next turn, and must fail this task.
   setImmediate(reply, result, false);
 }

@@ -44,7 +44,7 @@ export class WorkerProcess {
 
   constructor(readonly shape: WorkerShape) {
     const { memoryMb, env } = shape;
-    const script = join(packageRoot(), "dist/worker.cjs");
+    const script = join(packageRoot(), "dist/start-worker.cjs");
     this.child = spawn(process.execPath, [...heapFlags(memoryMb), script, String(memoryMb)], {
       env,
       stdio: ["ignore", "ignore", "pipe", "ipc"],

@@ -64,7 +64,7 @@ test("a native add-on is refused before Lambda, and allowed locally", async () =
     console.log(await sc.range(0, 3).map((n) => twice(n)).sum());`;
   const refused = await runJob(source, { files });
   expect(refused.code).toBe(1);
-  expect(refused.stderr).toMatch(/native add-on \(.*quick.*\).*--master local/);
+  expect(refused.stderr).toMatch(/quick \(a native add-on\).*--master local/);
   expect(await runJob(source, { files, master: "local" })).toMatchObject({
     code: 0,
     stdout: "6\n",

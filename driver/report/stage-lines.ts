@@ -40,11 +40,15 @@ export function endedLine(stage: StageTally, now: number): string {
 }
 
 export function skewLine(stage: StageTally, skew: Skew): string {
+  // A stage is named for the shuffle that it writes, but its skew comes from the one that it reads.
+  const { nodes } = stage.summary;
+  const own = new Set(nodes.map((node) => node.id));
+  const reader = nodes.find((node) => node.parents.some((id) => !own.has(id)));
   const cure =
-    stage.totals.shuffleReadBytes > 0
-      ? "Look for a hot key, and filter or salt it."
+    reader && stage.totals.shuffleReadBytes > 0
+      ? `Look for a hot key in ${reader.operator} at ${reader.callSite}, and filter or salt it.`
       : "Split the input more evenly, or repartition before the costly step.";
-  return `${oneLine(stage.title)} is skewed: ${describeSkew(skew)}. ${cure}`;
+  return oneLine(`${stage.title} is skewed: ${describeSkew(skew)}. ${cure}`);
 }
 
 /** One bar per stage, in columns that line up. On a narrow terminal the names give way first. */

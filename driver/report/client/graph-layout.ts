@@ -2,12 +2,12 @@ import type { NodeSummary } from "../../scheduler/events";
 import type { StageRecord } from "../report-format";
 
 export const SIZE = {
-  stage: 196,
+  stage: 216,
   head: 40,
   step: 40,
   stepGap: 14,
   padding: 10,
-  columnGap: 48,
+  columnGap: 72,
   rowGap: 16,
 };
 
@@ -155,7 +155,7 @@ function shuffleEdges(child: PlacedStage, byId: ReadonlyMap<number, PlacedStage>
     const [x1, y1] = [parent.x + SIZE.stage, middleOf(parent, parent.steps.length - 1)];
     const [x2, y2] = [child.x, middleOf(child, Math.max(0, reader))];
     const bend = x2 - SIZE.columnGap;
-    const path = `M${x1} ${y1}H${bend}C${bend + 26} ${y1} ${bend + 14} ${y2} ${x2 - 6} ${y2}H${x2}m-5 -4l5 4l-5 4`;
+    const path = `M${x1} ${y1}H${bend}C${bend + 42} ${y1} ${bend + 24} ${y2} ${x2 - 6} ${y2}H${x2}m-5 -4l5 4l-5 4`;
     return [{ kind: "shuffle", path }];
   });
 }

@@ -16,7 +16,7 @@ function tasksOf(view: View, job: JobRecord): HTMLElement {
 
 function stagesOf({ stages, skippedStages }: JobRecord): string {
   const skipped = skippedStages.length;
-  return `${stages.length - skipped}${skipped > 0 ? ` and ${skipped} skipped` : ""}`;
+  return `${stages.length - skipped}${skipped > 0 ? ` (${skipped} skipped)` : ""}`;
 }
 
 export function jobTable(view: View): Child {

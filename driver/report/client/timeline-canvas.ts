@@ -7,6 +7,8 @@ const STAGE_ROW_HEIGHT = 20;
 const MOST_STAGE_ROWS = 4;
 const TALLEST_LANE = 20;
 const MOST_LANES_HEIGHT = 360;
+/** The least width and height of a failure, retry or duplicate. */
+const RARE_MARK_PIXELS = 3;
 
 export interface Scene {
   readonly marks: readonly Mark[];
@@ -33,7 +35,7 @@ export class TimelineDrawing {
     this.laneHeight = Math.min(TALLEST_LANE, MOST_LANES_HEIGHT / Math.max(1, scene.lanes));
     this.lanesTop = AXIS_HEIGHT + stageRows.length * STAGE_ROW_HEIGHT + 6;
     this.colours = getComputedStyle(canvas);
-    const height = Math.ceil(this.lanesTop + scene.lanes * this.laneHeight);
+    const height = Math.ceil(this.lanesTop + scene.lanes * this.laneHeight) + RARE_MARK_PIXELS;
     canvas.style.height = `${height}px`;
     canvas.width = this.width * devicePixelRatio;
     canvas.height = height * devicePixelRatio;
@@ -147,7 +149,7 @@ export class TimelineDrawing {
       draw(
         kind,
         visible.filter((mark) => mark.kind === kind),
-        ordinary ? 0 : 2,
+        ordinary ? 0 : RARE_MARK_PIXELS,
       );
     }
     draw(

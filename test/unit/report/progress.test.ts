@@ -214,10 +214,11 @@ describe("log levels", () => {
 });
 
 describe("the skew hint", () => {
+  const join = { id: 2, operator: "join", callSite: "job.ts:5", parents: [1] };
   async function hintsFor(tasks, rounds = 1) {
     const run = await scriptedRun();
     for (let id = 0; id < rounds; id++) {
-      run.startJob([stage(id, tasks.length, { callSite: "job.ts:7" })]);
+      run.startJob([stage(id, tasks.length, { callSite: "job.ts:7", nodes: [join] })]);
       run.runStage(id, tasks);
     }
     return run.output.stderr.split("\n").filter((line) => line.startsWith("Hint"));
@@ -227,7 +228,7 @@ describe("the skew hint", () => {
   test("names the partition, once for a line of the script", async () => {
     expect(await hintsFor(reading(2, 3, 90, 4), 5)).toEqual([
       "Hint: Stage 0 (map at job.ts:7) is skewed: partition 2 read 90.0 MB against a median of 3.0 MB. " +
-        "Look for a hot key, and filter or salt it.",
+        "Look for a hot key in join at job.ts:5, and filter or salt it.",
     ]);
   });
 

@@ -6,10 +6,13 @@ import { WarmCache } from "./memory/warm-cache";
 import { fetchParcel, parcelBytes } from "./parcels";
 import type { TaskRun } from "./task-run";
 
-/** The bytes until first use, then the value. */
-type Held = { bytes: Buffer } | { value: unknown };
+interface Held {
+  /** Dropped once decoded, unless a later task may need to decode them again. */
+  bytes?: Buffer;
+  decoded?: { readonly value: unknown; readonly prototypes: ReadonlyMap<string, object> };
+}
 
-const warmBroadcasts = new WarmCache<{ held: Held }>();
+const warmBroadcasts = new WarmCache<Held>();
 
 /** Fetches the broadcasts that the plan uses and the worker lacks, and returns a reader of their values. */
 export async function fetchBroadcasts(
@@ -17,7 +20,7 @@ export async function fetchBroadcasts(
   plan: StagePlan,
 ): Promise<(id: string) => unknown> {
   const keyOf = (id: string): string => `${run.task.appId}/${id}`;
-  const entries = new Map<string, { held: Held }>();
+  const entries = new Map<string, Held>();
   const parcels = Object.entries(plan.broadcasts);
   const inUse = parcels.map(([id]) => keyOf(id));
   await Promise.all(
@@ -25,7 +28,7 @@ export async function fetchBroadcasts(
       let entry = warmBroadcasts.get(keyOf(id));
       if (!entry) {
         warmBroadcasts.trim(run.memory.warmBytes - parcelBytes(parcel), inUse);
-        entry = { held: { bytes: await fetchParcel(run, parcel) } };
+        entry = { bytes: await fetchParcel(run, parcel) };
         warmBroadcasts.set(keyOf(id), entry, parcelBytes(parcel));
       }
       entries.set(id, entry);
@@ -46,17 +49,23 @@ export async function fetchBroadcasts(
   };
 }
 
-/** Each task has its own copy of the job's classes, so a value with their instances is decoded per task. */
-function decode(entry: { held: Held }, classes: ClassRegistry): unknown {
-  if ("value" in entry.held) return entry.held.value;
-  let hasInstances = false;
-  const value = decodeValue(entry.held.bytes, {
+/** A value with instances serves only the tasks that have the classes it was decoded with. */
+function decode(held: Held, classes: ClassRegistry): unknown {
+  const { decoded } = held;
+  const fits = ([reference, prototype]: [string, object]): boolean =>
+    classes.prototypeFor(reference) === prototype;
+  if (decoded && [...decoded.prototypes].every(fits)) return decoded.value;
+
+  const prototypes = new Map<string, object>();
+  const value = decodeValue(held.bytes as Buffer, {
     referenceTo: (prototype) => classes.referenceTo(prototype),
-    prototypeFor: (reference) => {
-      hasInstances = true;
-      return classes.prototypeFor(reference);
+    prototypeFor(reference) {
+      const prototype = classes.prototypeFor(reference);
+      prototypes.set(reference, prototype);
+      return prototype;
     },
   });
-  if (!hasInstances) entry.held = { value };
+  held.decoded = { value, prototypes };
+  if (prototypes.size === 0) held.bytes = undefined;
   return value;
 }

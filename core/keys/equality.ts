@@ -1,3 +1,4 @@
+import { firstCopyOf } from "../closures/class-copies";
 import { isBuiltInPrototype, kindOf, ObjectKind, viewTypeOf } from "../codec/object-kind";
 
 /** Compares by value. `NaN` equals `NaN` and `0` equals `-0`; values of different types differ. */
@@ -47,9 +48,8 @@ function objectsEqual(a: object, b: object): boolean {
 /** Null for all built-in types, and for objects with no prototype. */
 function classOf(value: object): object | null {
   const prototype = Object.getPrototypeOf(value) as object | null;
-  return prototype === Object.prototype || (prototype && isBuiltInPrototype(prototype))
-    ? null
-    : prototype;
+  if (prototype === null || prototype === Object.prototype) return null;
+  return isBuiltInPrototype(prototype) ? null : firstCopyOf(prototype);
 }
 
 const bytesEqual = (a: object, b: object): boolean => Buffer.compare(bytesOf(a), bytesOf(b)) === 0;

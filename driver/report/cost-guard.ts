@@ -5,8 +5,8 @@ import type { StageTally } from "./stage-tally";
 import { formatUsd } from "./units";
 import { usdOf } from "./usage";
 
-/** How long a task is assumed to run until its stage has shown what its tasks cost. */
-const ASSUMED_SECONDS = 60;
+/** Lambda's own limit. */
+const LONGEST_TASK_SECONDS = 900;
 
 export interface Budget {
   readonly usd: number;
@@ -19,14 +19,15 @@ export interface Budget {
  * attempt in flight and one for the new task. A tight budget so lowers concurrency before it ends a job.
  */
 export class CostGuard {
-  private readonly assumedUsd: number;
+  /** What a task costs if it runs until its timeout. */
+  private readonly worstUsd: number;
 
   constructor(
     private readonly ledger: Ledger,
     private readonly budget: Budget,
   ) {
-    const seconds = Math.min(ASSUMED_SECONDS, budget.taskTimeoutSeconds ?? Infinity);
-    this.assumedUsd = lambdaCost(gbSeconds(seconds * 1000, budget.memoryMb), 1);
+    const seconds = budget.taskTimeoutSeconds ?? LONGEST_TASK_SECONDS;
+    this.worstUsd = lambdaCost(gbSeconds(seconds * 1000, budget.memoryMb), 1);
   }
 
   admit(): "yes" | "wait" {
@@ -36,7 +37,7 @@ export class CostGuard {
       // Never a refusal: the attempts in flight may cost less than their reserve, or finish the job.
       return spent + this.reserved(stages) <= this.budget.usd ? "yes" : "wait";
     }
-    // An assumption alone is no reason to fail a job, so a lone task is judged on evidence.
+    // The worst case is no reason to fail a job, so a lone task is judged on evidence.
     const next = Math.max(lambdaCost(0, 1), ...stages.map((stage) => stage.dearestUsd));
     if (spent + next <= this.budget.usd) return "yes";
     throw new KindlingError(
@@ -61,6 +62,6 @@ export class CostGuard {
 
   /** The first to finish are the cheapest, so they are trusted only once they match the rest in number. */
   private reserveFor({ counts, inFlight, dearestUsd }: StageTally): number {
-    return counts.won >= Math.max(1, inFlight) ? dearestUsd : Math.max(dearestUsd, this.assumedUsd);
+    return counts.won >= Math.max(1, inFlight) ? dearestUsd : Math.max(dearestUsd, this.worstUsd);
   }
 }

@@ -57,8 +57,11 @@ function render(): void {
 function followDriver(): void {
   const updates = new EventSource("/updates");
   updates.onmessage = ({ data }: MessageEvent<string>) => {
-    view.change(() => view.load(parse(data)));
-    if (!view.report.app.running) updates.close();
+    const report = parse(data);
+    if (!report.app.running) updates.close();
+    // Redrawing would drop the text that the reader is about to copy.
+    else if (getSelection()?.type === "Range") return;
+    view.change(() => view.load(report));
   };
   // No reconnection: the next driver on this port would be another run.
   updates.onerror = () => {

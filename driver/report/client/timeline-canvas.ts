@@ -139,7 +139,7 @@ export class TimelineDrawing {
       pen.fillStyle = this.colour(colour);
       const height = Math.max(least, this.laneHeight - gap);
       for (const { start, end, lane } of some) {
-        const left = this.xOf(start);
+        const left = Math.min(this.xOf(start), this.width - least);
         const width = Math.min(widest, Math.max(1, least, this.xOf(end) - left - 1));
         pen.fillRect(left, this.lanesTop + lane * this.laneHeight, width, height);
       }

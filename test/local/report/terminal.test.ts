@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { BIN, cleanEnvironment, runJob, tempFolder } from "../../support/cli";
+import { BIN, cleanEnvironment, runJob, startJob, tempFolder } from "../../support/cli";
 import { screenAfter } from "../../support/screen";
 
 const ON_A_TERMINAL = "import pty, sys; pty.spawn(sys.argv[1:])";
@@ -59,4 +59,20 @@ test("a script that calls process.exit still gets its report", async () => {
     { status: "succeeded" },
   ]);
   expect(existsSync(join(run.cwd, "a.html"))).toBe(true);
+});
+
+test("Ctrl-C leaves a report and a cost line", async () => {
+  const source = `
+    import { SparkContext } from "kindling";
+    await new SparkContext().range(0, 2, 1, 2).foreach(async (n) => {
+      if (n === 0) console.log("under way");
+      else await new Promise((wake) => setTimeout(wake, 100_000));
+    });`;
+  const job = await startJob(source, { flags: ["--report", "a.json", "--show-cost"], input: "" });
+  await job.waitFor(/under way/);
+  job.child.kill("SIGINT");
+  const { code, stderr, cwd } = await job.done;
+  expect(code).toBe(130);
+  expect(stderr).toMatch(/^Cost: .*1 task \(plus 1 abandoned\)/m);
+  expect(JSON.parse(readFileSync(join(cwd, "a.json"), "utf8")).jobs[0].status).toBe("cancelled");
 });

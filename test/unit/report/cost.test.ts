@@ -139,22 +139,22 @@ describe("--max-cost", () => {
   }
 
   test("an ample budget holds nothing back", async () => {
-    expect(await spend(10, Array(2000).fill(5), 1000)).toMatchObject({
+    expect(await spend(20, Array(2000).fill(5), 1000)).toMatchObject({
       tasks: 2000,
       widest: 1000,
       refusal: undefined,
     });
   });
 
-  test("stops at the last task that fits, however wide the concurrency", async () => {
+  test.each([2, 300, 900])("stops at the last task of %i s that fits", async (seconds) => {
     const { tasks, refusal, abandoned } = await spend(
-      usdFor(30) * 100.5,
-      Array(1000).fill(30),
+      usdFor(seconds) * 100.5,
+      Array(1000).fill(seconds),
       1000,
     );
     expect({ tasks, abandoned }).toEqual({ tasks: 100, abandoned: 0 });
     expect(refusal).toBeInstanceOf(KindlingError);
-    expect(refusal.message).toMatch(/--max-cost.*estimated \$0\.040.*Raise --max-cost/);
+    expect(refusal.message).toMatch(/--max-cost.*estimated \$\d.*Raise --max-cost/);
   });
 
   test("a job that just fits finishes, and still gets to run in parallel", async () => {
@@ -165,6 +165,16 @@ describe("--max-cost", () => {
   test("one empty partition does not open the gates for the rest", async () => {
     const budget = usdFor(50) * 10;
     expect((await spend(budget, [0.01, ...Array(999).fill(50)], 1000)).usd).toBeLessThan(budget);
+  });
+
+  test.each([
+    [undefined, 10],
+    [90, 104],
+  ])("with a task timeout of %s, a first wave has %i tasks", async (taskTimeoutSeconds, width) => {
+    const run = await started({ maxCostUsd: usdFor(900) * 10.5, taskTimeoutSeconds, quiet: true });
+    let tasks = 0;
+    while (run.reporter.admit() === "yes") run.startTask(0, tasks++);
+    expect(tasks).toBe(width);
   });
 
   test("a budget of nothing starts nothing", async () => {
@@ -178,7 +188,7 @@ describe("--max-cost", () => {
   });
 
   test("time in flight counts before it is billed, and holds a duplicate without failing the job", async () => {
-    const run = await started({ maxCostUsd: usdFor(200), quiet: true });
+    const run = await started({ maxCostUsd: usdFor(200), taskTimeoutSeconds: 60, quiet: true });
     run.startTask(0, 0);
     expect(run.reporter.admit()).toBe("yes");
     jest.advanceTimersByTime(300_000);

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { KindlingError } from "../errors";
 import { addClassVersions } from "./class-versions";
 import { type Constant, type Constants, hasChanged, type Initialiser } from "./constants";
+import { DriverMethods } from "./driver-methods";
 import type { Capture, ConstantPlan, Graph } from "./graph";
 import { type CaptureScope, Findings, GraphWriter } from "./graph-writer";
 import { Refusal } from "./refusal";
@@ -32,11 +33,10 @@ export class Capturer {
     // This also visits the constants that initialisers bring in.
     for (const [value, constant] of findings.constants) {
       const { unit, read } = constant.initialiser;
-      const subject = `The module-level const \`${unit.name}\` (${unit.place})`;
-      if (hasChanged(value, constant)) throw changedConstant(subject);
+      if (hasChanged(value, constant)) throw new KindlingError(describeChange(constant));
       if (graphs.has(constant.initialiser)) continue;
       const initialiser = addTag(() => undefined, { kind: "unit", unit, read });
-      const failure = `${subject} cannot be copied, and its initialiser`;
+      const failure = `${describeConstant(constant)} cannot be copied, and its initialiser`;
       graphs.set(
         constant.initialiser,
         this.write([initialiser], findings, () => failure),
@@ -52,39 +52,47 @@ export class Capturer {
     findings: Findings,
     subjectOf: (root: number) => string,
   ): Graph {
+    const driverMethods = new DriverMethods();
     for (;;) {
       const attempt = new Findings(findings.blobs.slice());
       try {
-        const graph = new GraphWriter(this.scope, attempt).write(roots);
+        const graph = new GraphWriter(this.scope, attempt, driverMethods).write(roots);
+        if (driverMethods.restoreMentioned(attempt.units, attempt.looseMethods)) continue;
         findings.absorb(attempt);
         addClassVersions(graph);
         return graph;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
-        this.rebuildInstead(error, subjectOf(error.root));
+        const [value, constant] = this.innermostConstant(error) ?? [];
+        if (value && constant && !hasChanged(value, constant)) this.rebuilt.set(value, constant);
+        else if (!driverMethods.omitFor(error))
+          throw explain(error, subjectOf(error.root), constant);
       }
     }
   }
 
-  /** Marks the innermost constant on the way to the culprit, or throws if there is none. */
-  private rebuildInstead(refusal: Refusal, subject: string): void {
-    const value = refusal.values.findLast((held) => this.constants?.of(held)) as object | undefined;
+  /** The constant whose rebuilding would do away with the need to copy the culprit. */
+  private innermostConstant({ problem, values }: Refusal): [object, Constant] | undefined {
+    const value = values.findLast((held) => this.constants?.of(held));
     const constant = this.constants?.of(value);
-    if (!value || !constant || !refusal.problem.allowsRebuild) throw refusal.explain(subject);
-    if (hasChanged(value, constant)) {
-      const [problem] = refusal.problem.text.split(". ");
-      const { name, place } = constant.initialiser.unit;
-      const reason = changedConstant(`The module-level const \`${name}\` (${place})`).message;
-      throw refusal.explain(subject, `${problem}. ${reason}`);
-    }
-    this.rebuilt.set(value, constant);
+    return constant && problem.allowsRebuild ? [value as object, constant] : undefined;
   }
 }
 
-function changedConstant(subject: string): KindlingError {
-  return new KindlingError(
-    `${subject} would be rebuilt in each worker, but it has changed since it was declared. ` +
-      "Build all of it in its initialiser, or move what changes to a variable of its own.",
+function explain(refusal: Refusal, subject: string, changed: Constant | undefined): KindlingError {
+  if (!changed) return refusal.explain(subject);
+  const [problem] = refusal.problem.text.split(". ");
+  return refusal.explain(subject, `${problem}. ${describeChange(changed)}`);
+}
+
+function describeConstant({ initialiser: { unit } }: Constant): string {
+  return `The module-level const \`${unit.name}\` (${unit.place})`;
+}
+
+function describeChange(constant: Constant): string {
+  return (
+    `${describeConstant(constant)} would be rebuilt in each worker, but it has changed since it was ` +
+    "declared. Build all of it in its initialiser, or move what changes to a variable of its own."
   );
 }
 

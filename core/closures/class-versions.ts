@@ -4,7 +4,15 @@ import { type Graph, type GraphNode, isLink } from "./graph";
 /** A class that reaches more than this is not worth comparing. */
 const MAX_OPERANDS = 20_000;
 
-const IMMUTABLE = new Set(["undefined", "number", "bigint", "symbol", "foreign", "constant"]);
+const IMMUTABLE = new Set([
+  "undefined",
+  "absent",
+  "number",
+  "bigint",
+  "symbol",
+  "foreign",
+  "constant",
+]);
 const CODE = new Set(["class", "prototype", "member", "function", "bound", "recipe"]);
 
 /**

@@ -31,7 +31,7 @@ export class Constants {
     );
     const initialiser = { unit, read: () => accesses, sequence: this.count++ };
     values.forEach((value, index) => {
-      if (!isObject(value) || this.byValue.has(value) || unitTagOf(value)) return;
+      if (!isObject(value) || this.byValue.has(value)) return;
       this.byValue.set(value, { initialiser, index, outline: outlineOf(value) });
     });
   }

@@ -40,6 +40,11 @@ export class GraphBuilder {
     return { roots: rootOperands, nodes: this.nodes, shapes: this.shapes };
   }
 
+  /** How the value being described was first reached. */
+  get step(): Step {
+    return this.steps[this.current];
+  }
+
   /** Refers to a value that the current one holds. It is described later. */
   operand(value: unknown, step: Step): Operand {
     if (typeof value === "string" || typeof value === "boolean" || value === null) return value;

@@ -1,6 +1,7 @@
 import { VIEW_TYPES } from "../codec/object-kind";
 import { createValueMap } from "../operators/value-map";
 import { type ClassCopy, type ClassRequest, isInstanceOfAnyCopy } from "./class-copies";
+import { absentValue } from "./driver-methods";
 import type { Address } from "./foreign-values";
 import {
   ACCESSOR,
@@ -90,6 +91,8 @@ export class GraphReader {
     switch (node[0]) {
       case "undefined":
         return undefined;
+      case "absent":
+        return absentValue(node[1]);
       case "number":
         return Number(node[1]);
       case "bigint":

@@ -4,6 +4,7 @@ import { messageOf } from "../errors";
 import type { Payload } from "../plan";
 import type { Constant } from "./constants";
 import { describeData } from "./describe-data";
+import type { DriverMethods } from "./driver-methods";
 import { type Address, type ForeignValues, isPackage } from "./foreign-values";
 import { type Graph, type GraphNode, type Operand, USUAL_PROTOTYPE } from "./graph";
 import { GraphBuilder } from "./graph-builder";
@@ -12,7 +13,7 @@ import { DRIVER_ONLY, portableClasses, type Recipe, recipeOf } from "./recipes";
 import { HIDDEN_STEP, opaqueProblem, type Problem } from "./refusal";
 import { describeSymbol } from "./symbols";
 import { prototypeOf, tagOf, type UnitTag, unitTagOf, type VariableAccess } from "./tags";
-import type { FreeVariable } from "./unit";
+import type { FreeVariable, Unit } from "./unit";
 
 /** What a capture must know of the process that it runs in. */
 export interface CaptureScope {
@@ -31,6 +32,9 @@ export class Findings {
   readonly needs = new Set<Payload>();
   readonly classes = new Set<object>();
   readonly constants = new Map<object, Constant>();
+  readonly units = new Set<Unit>();
+  /** The names of methods that were captured apart from their class. */
+  readonly looseMethods = new Set<string>();
 
   constructor(public blobs: Uint8Array[] = []) {}
 
@@ -54,6 +58,7 @@ export class GraphWriter {
   constructor(
     private readonly scope: CaptureScope,
     private readonly findings: Findings,
+    private readonly driverMethods: DriverMethods,
   ) {}
 
   write(roots: readonly unknown[]): Graph {
@@ -155,6 +160,8 @@ export class GraphWriter {
   private function(fn: object): GraphNode | undefined {
     const tag = tagOf(fn);
     if (!tag) return undefined;
+    const reason = this.driverMethods.reasonAgainst(fn);
+    if (reason) return ["absent", reason];
     const keys = Reflect.ownKeys(fn).filter((key) => !STANDARD_KEYS.has(key));
     const finish = (base: GraphNode, prototype: Operand = USUAL_PROTOTYPE): GraphNode =>
       keys.length > 0 || base[0] === "class"
@@ -162,6 +169,9 @@ export class GraphWriter {
         : base;
     switch (tag.kind) {
       case "member":
+        if (typeof this.builder.step !== "string") {
+          this.findings.looseMethods.add(String(Reflect.get(fn, "name")));
+        }
         return finish(["member", this.builder.operand(tag.owner, HIDDEN_STEP), tag.index]);
       case "bound":
         return finish([
@@ -174,10 +184,11 @@ export class GraphWriter {
     }
     const { unit } = tag;
     if (unit.obstacle) this.builder.refuse({ text: `code at ${unit.place} that ${unit.obstacle}` });
+    this.findings.units.add(unit);
     for (const id of unit.packages) this.findings.packages.add(id);
     const name = Object.getOwnPropertyDescriptor(fn, "name");
     if (name && name.value !== unit.name) keys.push("name");
-    const values = this.variables(tag);
+    const values = this.variables(fn, tag);
     if (!isConstructor(fn, tag)) return finish(["function", unit.id, ...values]);
 
     this.findings.classes.add(fn);
@@ -192,9 +203,14 @@ export class GraphWriter {
     );
   }
 
-  private variables({ unit, read }: UnitTag): Operand[] {
+  private variables(fn: object, { unit, read }: UnitTag): Operand[] {
     return read().map((access: VariableAccess, at) => {
       const variable = unit.variables[at];
+      const reason = unit.members && this.driverMethods.reasonAgainstVariable(fn, unit, at);
+      if (reason) {
+        const absent = this.builder.add(["absent", reason]);
+        return variable.inCell ? this.builder.add(["cell", absent]) : absent;
+      }
       const value = this.read(access[0], variable);
       return variable.inCell
         ? this.builder.cell(value, variable, access)

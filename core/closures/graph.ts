@@ -16,6 +16,8 @@ export const ACCESSOR = 8;
 /** One value. Only its operands are arrays, so that links can be followed without knowing kinds. */
 export type GraphNode =
   | [kind: "undefined"]
+  /** Something that only methods for the driver use. */
+  | [kind: "absent", reason: string]
   | [kind: "number" | "bigint", text: string]
   | [kind: "symbol", id: string | null, description: string | null]
   | [kind: "array" | "set" | "map" | "value-map", ...items: Operand[]]

@@ -9,6 +9,16 @@ export interface FreeVariable {
   readonly isReadAtOnce?: boolean;
 }
 
+/** Among mentions: the code calls a method whose name it computes. */
+export const ANY_NAME = "*";
+
+export interface ClassMember {
+  readonly name: string;
+  /** Indexes into the class's variables. */
+  readonly variables: readonly number[];
+  readonly mentions: readonly string[];
+}
+
 /** A piece of the job's source that a task can make on its own. Plain JSON. */
 export interface Unit {
   /** The file's name and the unit's index in it, such as `job.ts#3`. */
@@ -23,6 +33,9 @@ export interface Unit {
   readonly variables: readonly FreeVariable[];
   /** The packages that its code loads with `import()` or `require()`. */
   readonly packages: readonly string[];
+  /** The property names that its code may read. A class has them in its members. */
+  readonly mentions: readonly string[];
+  readonly members?: readonly ClassMember[];
   /** A class, or a `function` that uses `this`. */
   readonly constructs?: boolean;
   readonly hasPrivateState?: boolean;

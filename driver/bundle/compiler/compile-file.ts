@@ -8,6 +8,7 @@ import { Bindings, type FileTraits } from "./bindings";
 import { constantsOf, driverScript } from "./driver-script";
 import { factoryScript } from "./factory-script";
 import { type FoundUnit, UnitFinder } from "./find-units";
+import { membersOf, mentionsIn } from "./mentions";
 import { DEFAULT_LOCAL, staticImports } from "./module-syntax";
 import { SourceText, type Span } from "./source-edits";
 import { isStrict } from "./syntax";
@@ -88,7 +89,8 @@ function describeUnit(found: FoundUnit, file: string, bindings: Bindings, locate
   });
   if (found.usesSuper) variables.push({ name: "super", place });
   const packages = found.uses.flatMap((use) => use.package ?? []).filter(isPackage);
-  const common = { id: `${file}#${index}`, kind, place, variables, packages, obstacle };
+  const mentions = kind === "class" ? [] : mentionsIn(node);
+  const common = { id: `${file}#${index}`, kind, place, variables, packages, obstacle, mentions };
   if (kind === "initialiser") {
     const name = constantsOf(found, bindings).join(", ").replace(DEFAULT_LOCAL, "export default");
     return { ...common, name };
@@ -103,6 +105,7 @@ function describeUnit(found: FoundUnit, file: string, bindings: Bindings, locate
   return {
     ...common,
     name,
+    members: kind === "class" ? membersOf(found) : undefined,
     isRenamed: isRenamed || undefined,
     constructs: constructs || undefined,
     hasPrivateState: (kind === "class" && hasPrivateMembers(node as Class)) || undefined,

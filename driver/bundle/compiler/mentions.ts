@@ -1,0 +1,47 @@
+import type { AnyNode, Class } from "acorn";
+import { ANY_NAME, type ClassMember } from "../../../core/closures/unit";
+import type { FoundUnit } from "./find-units";
+import { childrenOf, keyName, literalText } from "./syntax";
+
+/** The property names that code may read: after a dot, in a pattern, or as a string. */
+export function mentionsIn(root: AnyNode): string[] {
+  const names = new Set<string | undefined>();
+  const nodes = [root];
+  for (const node of nodes) {
+    for (const child of childrenOf(node)) nodes.push(child);
+    if (node.type === "MemberExpression") {
+      names.add(keyName({ key: node.property, computed: node.computed }));
+    } else if (node.type === "CallExpression" && node.callee.type === "MemberExpression") {
+      // Symbols, as in `items[Symbol.iterator]()`, name no method that could be left out.
+      const { computed, property } = node.callee;
+      const isSymbol =
+        property.type === "MemberExpression" &&
+        "name" in property.object &&
+        property.object.name === "Symbol";
+      if (computed && !isSymbol && literalText(property) === undefined) names.add(ANY_NAME);
+    } else if (node.type === "ObjectPattern") {
+      for (const property of node.properties) if ("key" in property) names.add(keyName(property));
+    } else {
+      names.add(/^[A-Za-z_$][\w$]{0,60}$/.exec(literalText(node) ?? "")?.[0]);
+    }
+  }
+  return [...names].filter((name) => name !== undefined);
+}
+
+/** A member that runs without being named, such as a field's initialiser, counts as the constructor. */
+export function membersOf(unit: FoundUnit): ClassMember[] {
+  const bindings = [...unit.bindings.keys()];
+  return (unit.node as Class).body.body.flatMap((member) => {
+    if (member.type === "StaticBlock" || !member.value) return [];
+    if (member.type === "PropertyDefinition" && member.static) return [];
+    const { start, end, type } = member.value;
+    const used = unit.uses.filter(({ node }) => node.start >= start && node.end <= end);
+    return {
+      name: (type.includes("Function") ? keyName(member) : undefined) ?? "constructor",
+      variables: [
+        ...new Set(used.flatMap(({ binding }) => (binding ? [bindings.indexOf(binding)] : []))),
+      ],
+      mentions: mentionsIn(member.value),
+    };
+  });
+}

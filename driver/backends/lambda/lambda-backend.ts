@@ -143,18 +143,22 @@ export class LambdaBackend implements Backend {
     switch (outOfTime ? "timeout" : cause) {
       case "bad-code":
         return this.needsDeploy(`cannot load its code (${detail})`);
+      // The scheduler adds the cures that suit every master.
       case "timeout": {
-        const cure =
+        const limit =
           this.limitSeconds < deployment.timeoutSeconds
-            ? "raise --task-timeout"
-            : `allow more time with ${deployCommand(cloud, "--timeout SECONDS")}`;
-        const message = `The task timed out after ${this.limitSeconds} s. Use more partitions, or ${cure}.`;
-        return crash("timeout", message, billing);
+            ? ""
+            : `, the function's limit, which ${deployCommand(cloud, "--timeout S")} sets`;
+        return crash(
+          "timeout",
+          `The task timed out after ${this.limitSeconds} s${limit}.`,
+          billing,
+        );
       }
       case "out-of-memory": {
         const message =
-          `The task ran out of memory: the function has ${deployment.memoryMb} MB. Use more ` +
-          `partitions, or resize it with ${deployCommand(cloud, "--memory MB")}.`;
+          `The task ran out of memory. The function has ${deployment.memoryMb} MB, which ` +
+          `${deployCommand(cloud, "--memory MB")} sets.`;
         return crash("out-of-memory", message, billing);
       }
       case "exit":

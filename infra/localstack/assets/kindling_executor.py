@@ -5,6 +5,7 @@ container would: limits on memory and time, a private temporary folder, freezing
 invocations, and Lambda's own errors and REPORT line.
 """
 
+import contextlib
 import json
 import math
 import os
@@ -15,6 +16,7 @@ import time
 
 from function_process import MB, Ended, FunctionProcess
 from localstack import config
+from localstack.services.lambda_.invocation.assignment import AssignmentService
 from localstack.services.lambda_.invocation.lambda_models import InvocationResult
 from localstack.services.lambda_.invocation.plugins import RuntimeExecutorPlugin
 from localstack.services.lambda_.invocation.runtime_executor import RuntimeExecutor
@@ -126,6 +128,23 @@ class ProcessExecutor(RuntimeExecutor):
 def error_payload(request_id, error_type, message):
     error = {"errorType": error_type, "errorMessage": f"RequestId: {request_id} Error: {message}"}
     return json.dumps(error).encode()
+
+
+def with_lock(get_environment):
+    """LocalStack picks from its pool with no lock, so a burst of cold starts can get a stray 500."""
+    lock = threading.Lock()
+
+    @contextlib.contextmanager
+    def locked(*args, **kwargs):
+        with contextlib.ExitStack() as stack:
+            with lock:
+                environment = stack.enter_context(get_environment(*args, **kwargs))
+            yield environment
+
+    return locked
+
+
+AssignmentService.get_environment = with_lock(AssignmentService.get_environment)
 
 
 class Plugin(RuntimeExecutorPlugin):

@@ -89,7 +89,7 @@ const exit = (reason: string) => ({ errorType: "Runtime.ExitError", errorMessage
 test.each<[string, unknown, string | undefined, string, RegExp]>([
   ["a timeout", { errorType: "Sandbox.Timedout" }, undefined, "timeout", /deploy.*--timeout/],
   ["a bare timeout", { errorMessage: "Task timed out after 3" }, undefined, "timeout", /900 s/],
-  ["a timeout in the log", exit(""), `${REPORT}Status: timeout`, "timeout", /partitions/],
+  ["a timeout in the log", exit(""), `${REPORT}Status: timeout`, "timeout", /timed out/],
   ["our own time limit", exit("signal: alarm clock"), undefined, "timeout", /timed out/],
   ["no memory", { errorType: "Runtime.OutOfMemory" }, undefined, "out-of-memory", /--memory/],
   ["a kill", exit("signal: killed"), undefined, "out-of-memory", /1769 MB/],

@@ -1,6 +1,6 @@
 import { KindlingError } from "../../core/errors";
 import type { Origin, PlanNode } from "../../core/plan";
-import type { ErrorDescription } from "../../core/task";
+import type { TaskFailure } from "../../core/task";
 import type { CrashCause } from "../backends/backend";
 import type { Stage } from "./stage";
 import type { Step } from "./tracer";
@@ -32,28 +32,31 @@ const CURES: Record<CrashCause, string> = {
   connection: "Check the network and the endpoint; `kindling doctor` tests both.",
 };
 
+const LOST_BLOCK_CURE =
+  "The block was lost or corrupt each time that it was written. Check that nothing else " +
+  "deletes or changes files in the work folder or bucket, and that the disk is sound.";
+
 const placeOf = ({ operator, callSite }: Origin): string => `${operator} at ${callSite}`;
 
-export function headlineOf({ name, message }: ErrorDescription): string {
-  return name === "KindlingError" ? message : `${name}: ${message}`;
+/** The engine's own errors, which are never retryable, need no class name. */
+export function headlineOf(failure: TaskFailure): string {
+  if (failure.kind === "lost-block") return failure.message;
+  const { name, message } = failure.error;
+  return failure.retryable ? `${name}: ${message}` : message;
 }
 
-export function taskThrew(task: FailedTask, error: ErrorDescription): KindlingError {
-  const frames = error.frames.map((frame) => `    at ${frame}`);
-  return new KindlingError([headlineOf(error), ...frames, whereOf(task)].join("\n"));
+export function taskFailed(task: FailedTask, failure: TaskFailure): KindlingError {
+  const lines =
+    failure.kind === "lost-block"
+      ? [whereOf(task), LOST_BLOCK_CURE]
+      : [...failure.error.frames.map((frame) => `    at ${frame}`), whereOf(task)];
+  return new KindlingError([headlineOf(failure), ...lines].join("\n"));
 }
 
 export function taskCrashed(task: FailedTask, cause: CrashCause, message: string): KindlingError {
   // On Lambda, more memory or time can take a deployment, and the backend has then said how.
   const cure = message.includes("more partitions") ? [] : [CURES[cause]];
   return new KindlingError([message, whereOf(task), ...cure].join("\n"));
-}
-
-export function blockKeepsVanishing(task: FailedTask, message: string): KindlingError {
-  const cure =
-    "The block was lost or corrupt each time that it was written. Check that nothing else " +
-    "deletes or changes files in the work folder or bucket, and that the disk is sound.";
-  return new KindlingError([message, whereOf(task), cure].join("\n"));
 }
 
 export function shuffleChanged(stage: Stage, partition: number): KindlingError {

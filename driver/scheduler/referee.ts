@@ -4,8 +4,7 @@ import type { Outcome } from "../backends/backend";
 import type { Cleaner } from "./cleaner";
 import type { CancelTimer, Clock } from "./clock";
 import type { AttemptStatus, EventBody } from "./events";
-import { blockKeepsVanishing, headlineOf, taskCrashed, taskThrew } from "./failures";
-import type { FailedTask } from "./failures";
+import { headlineOf, taskCrashed, taskFailed, type FailedTask } from "./failures";
 import type { Jitter } from "./jitter";
 import type { Losses } from "./losses";
 import type { RunGraph } from "./run-graph";
@@ -102,26 +101,17 @@ export class Referee {
   private failed(attempt: Attempt, outcome: Outcome, result: TaskResult, why: TaskFailure): void {
     const { graph, losses, maxAttempts, emit } = this.parts;
     const { task } = attempt;
-    const message = why.kind === "error" ? headlineOf(why.error) : why.message;
-    this.dismiss(attempt, outcome, "failed", message);
+    this.dismiss(attempt, outcome, "failed", headlineOf(why));
     const loss = why.kind === "lost-block" ? losses.report(attempt, why.key) : undefined;
-    if (loss) {
-      // A task may lose each input once more than it may fail, since losing it is not its fault.
-      if (loss.times <= maxAttempts) this.retry(task, loss.audit);
-      else graph.fail(task.run, blockKeepsVanishing(describe(attempt), message));
-      return;
-    }
+    // A lost input is not the task's failure, so it has its own allowance, per block.
+    if (loss && loss.times <= maxAttempts) return this.retry(task, loss.audit);
     task.failures++;
-    if (why.kind === "lost-block" || why.retryable) {
+    if (!loss && (why.kind === "lost-block" || why.retryable)) {
       if (task.live.length > 0) return;
       if (task.failures < maxAttempts) return this.retry(task);
     }
     for (const printed of result.printed) emit({ kind: "printed", printed });
-    const error =
-      why.kind === "error"
-        ? taskThrew(describe(attempt), why.error)
-        : blockKeepsVanishing(describe(attempt), message);
-    graph.fail(task.run, error);
+    graph.fail(task.run, taskFailed(describe(attempt), why));
   }
 
   private retry(task: PendingTask, after?: Promise<void>): void {

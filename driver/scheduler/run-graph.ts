@@ -101,13 +101,19 @@ export class RunGraph {
   end(jobs: readonly Job[], ending: JobEnding): void {
     const unwanted = jobs.flatMap((job) => this.roots.get(job) ?? []);
     for (const job of jobs) job.end(ending);
+    let shared = false;
     for (let run = unwanted.pop(); run; run = unwanted.pop()) {
       this.close(run, false);
       for (const parent of run.awaited) {
         parent.waiters.delete(run);
         if (parent.waiters.size === 0) unwanted.push(parent);
+        else shared = true;
       }
     }
+    if (shared) this.passOnOrphans();
+  }
+
+  private passOnOrphans(): void {
     for (const [heir, root] of this.roots) {
       for (const run of postOrder(root, ({ awaited }) => awaited)) {
         if (!run.job.ended) continue;

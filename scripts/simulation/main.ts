@@ -11,7 +11,6 @@ const SORT_FLAGS: Record<keyof SortSettings, string> = {
   concurrency: "functions at once",
   memoryMb: "size of each function",
   splitMb: "input per map task",
-  partMb: "size of an upload's parts",
   sampleMbps: "MB of input that a task samples per second, without the network",
   mapMbps: "the same for a map task",
   mergeMbps: "the same for a merge task",
@@ -102,7 +101,12 @@ const sort = program
 const defaults = new Map<string, number>(Object.entries(DEFAULT_SORT));
 for (const [name, help] of Object.entries(SORT_FLAGS)) {
   const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
-  sort.option(`--${flag} <number>`, help, numberAbove(0, name === "concurrency"), defaults.get(name));
+  sort.option(
+    `--${flag} <number>`,
+    help,
+    numberAbove(0, name === "concurrency"),
+    defaults.get(name),
+  );
 }
 program
   .command("overhead")

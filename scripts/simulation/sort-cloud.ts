@@ -1,4 +1,5 @@
 import type { RequestCounts } from "../../core/store/object-store";
+import { partBytesFor } from "../../core/store/part-size";
 import type { SegmentRun, StagePlan, Task, TaskOutput } from "../../core/task";
 import type { Backend, Outcome } from "../../driver/backends/backend";
 import { Random } from "./random";
@@ -10,8 +11,6 @@ export interface SortSettings {
   readonly concurrency: number;
   readonly memoryMb: number;
   readonly splitMb: number;
-  /** Of a multipart upload. */
-  readonly partMb: number;
   readonly sampleMbps: number;
   readonly mapMbps: number;
   readonly mergeMbps: number;
@@ -188,7 +187,7 @@ export class SortCloud implements Backend {
   }
 
   private parts(bytes: number): number {
-    return Math.ceil(bytes / (this.settings.partMb * MB));
+    return Math.ceil(bytes / partBytesFor(this.settings.memoryMb));
   }
 }
 

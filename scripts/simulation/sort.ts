@@ -6,11 +6,11 @@ import { SimulatedStore } from "./simulated-store";
 import { MB, SortCloud, type SortSettings } from "./sort-cloud";
 import { VirtualClock } from "./virtual-clock";
 
+/** The four speeds and the ratio are assumptions. The rest are the defaults of a deployment. */
 export const DEFAULT_SORT: SortSettings = {
   concurrency: 1000,
   memoryMb: 1769,
   splitMb: 64,
-  partMb: 8,
   sampleMbps: 200,
   mapMbps: 60,
   mergeMbps: 400,

@@ -24,9 +24,9 @@ export class VirtualClock implements Clock {
 
   after(ms: number, action: () => void, mode?: "background"): CancelTimer {
     const timer = { at: this.time + ms, action, background: mode === "background" };
-    this.timers.splice(this.timers.findLastIndex(({ at }) => at > timer.at) + 1, 0, timer);
+    this.timers.splice(this.countAfter(timer.at), 0, timer);
     return () => {
-      const index = this.timers.indexOf(timer);
+      const index = this.timers.indexOf(timer, this.countAfter(timer.at));
       if (index >= 0) this.timers.splice(index, 1);
     };
   }
@@ -59,5 +59,15 @@ export class VirtualClock implements Clock {
       timer.action();
     }
     return work;
+  }
+
+  private countAfter(time: number): number {
+    let [low, high] = [0, this.timers.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.timers[middle].at > time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 }

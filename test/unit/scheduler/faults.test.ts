@@ -248,3 +248,15 @@ test("an accumulator that cannot merge fails its job rather than hang it", async
   const world = new World({ scheduler: { onAccumulatorUpdates } });
   await expect(world.run(world.lineage.source(2))).rejects.toThrow("Cannot merge");
 });
+
+test.each([
+  [false, ["0.1"]],
+  [true, ["0.0", "0.1"]],
+])("with keep %s, a crashed map and its retry leave %j", async (keep, names) => {
+  const crash = { kind: "crash", cause: "exit", ms: 10 };
+  const fate = ({ stageId, attempt }) => (stageId === 0 && attempt === 0 ? crash : run());
+  const world = new World({ fate, scheduler: { keep } });
+  const node = world.lineage.shuffle(world.lineage.source(1), 1);
+  await world.run(node);
+  expect(world.store.keys("/shuffle/").map((key) => key.split("/").pop())).toEqual(names);
+});

@@ -77,8 +77,10 @@ function routeMembers(handle: AccumulatorV2, id: number, zero: AccumulatorV2): v
   };
   for (const [name, { value, get, set }] of membersOf(handle)) {
     if (typeof value === "function") {
+      const method = (...args: unknown[]): unknown => value.apply(receiver(), args);
       Object.defineProperty(handle, name, {
-        value: (...args: unknown[]): unknown => value.apply(receiver(), args),
+        // So that `rdd.foreach(total.add)` works.
+        value: travelsAs(method, () => ({ name: "accumulatorMethod", args: [handle, name] })),
         configurable: true,
         writable: true,
       });
@@ -106,6 +108,8 @@ function membersOf(instance: object): Map<string, PropertyDescriptor> {
 }
 
 portableClass("AccumulatorV2", AccumulatorV2);
+
+portable("accumulatorMethod", (handle: object, name: string): object => Reflect.get(handle, name));
 
 portable("accumulator", (id: number, zero: AccumulatorV2) => {
   const handle: AccumulatorV2 = Object.create(Object.getPrototypeOf(zero));

@@ -35,7 +35,6 @@ export function sizeLike(partitioner: Partitioner, count: Later<number>): void {
   }
   lateCounts.set(partitioner, Later.after([count], size));
   Object.defineProperty(partitioner, "numPartitions", {
-    enumerable: false,
     get(): number {
       if (count.isKnown) return size();
       throw new KindlingError(

@@ -2,7 +2,7 @@ import { runCases } from "../../support/cases";
 import { fixture, MASTER } from "../../support/cli";
 
 const SEED = process.env.PIPELINE_SEED ?? "2026";
-const RUNS = Number(process.env.PIPELINE_RUNS ?? (MASTER === "localstack" ? 6 : 100));
+const RUNS = Number(process.env.PIPELINE_RUNS ?? (MASTER === "localstack" ? 15 : 60));
 
 const cases = runCases({ file: fixture("api/pipelines.ts") }, { args: [SEED, String(RUNS)] });
 

@@ -47,6 +47,10 @@ test("a broadcast is stored once, when first used, and decoded once per worker",
   expect(cases.value("broadcast")).toEqual({ unused: 0, used: 1, perWorker: 1, destroyed: 0 });
 });
 
+test("a stage's captures hold none of another stage's data", () => {
+  expect(cases.value("capturePerStage")).toEqual([1, 2]);
+});
+
 test("sortByKey sorts in balanced ranges, and lookup then reads one of them", () => {
   const { sizes, ...rest } = cases.value("sort");
   expect(rest).toEqual({ ordered: true, found: [1], isRange: true });

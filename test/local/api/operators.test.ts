@@ -108,6 +108,10 @@ describe.each(["local[2]", "inline"])("on %s", (master) => {
     expect(cases.value("parallelizeCopies")).toEqual([[{ n: 1 }], { n: 1 }]);
   });
 
+  test("an accumulator's add can be passed as it is", () => {
+    expect(cases.value("addAsCallback")).toEqual([10, 5, 2]);
+  });
+
   test("the functions of one stage share their variables", () => {
     expect(cases.value("sharedVariable")).toBe(2);
   });

@@ -17,7 +17,23 @@ export function copierOf<Zero>(zero: Zero): () => Zero {
     },
     prototypeFor: (reference) => prototypes[Number(reference)] as object,
   };
-  return () => copyValue(zero, classes) as Zero;
+  const model = copyValue(zero, classes);
+  return (shallowCopierOf(model) as (() => Zero) | undefined) ?? (() => copyValue(model, classes));
+}
+
+/** Most zero values are flat, and a job may need millions of copies, so these skip the codec. */
+function shallowCopierOf(zero: object): (() => object) | undefined {
+  const prototype: unknown = Object.getPrototypeOf(zero);
+  if (Object.values(zero).some((field) => typeof field === "object" && field !== null)) return;
+  if (prototype === Object.prototype) return () => ({ ...zero });
+  const fields = Object.keys(zero).length;
+  if (prototype === Array.prototype && Array.isArray(zero) && fields === zero.length) {
+    return () => zero.slice();
+  }
+  if (prototype === Set.prototype && zero instanceof Set && fields + zero.size === 0) {
+    return () => new Set();
+  }
+  return undefined;
 }
 
 /** Gives the partition's one result, or nothing if it is empty. */

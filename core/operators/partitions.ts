@@ -63,6 +63,9 @@ export const firstRecords = portable(
   },
 );
 
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof value === "object" && value !== null && "then" in value;
+
 export const forEachRecord = portable(
   "forEachRecord",
   <T>(f: (record: T) => unknown) =>
@@ -70,7 +73,7 @@ export const forEachRecord = portable(
       for await (const batch of rows.batches()) {
         for (const record of batch) {
           const outcome = f(record);
-          if (typeof outcome === "object" && outcome !== null && "then" in outcome) await outcome;
+          if (isThenable(outcome)) await outcome;
         }
       }
       return [];

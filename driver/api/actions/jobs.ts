@@ -1,7 +1,7 @@
 import { decodeRecordStream } from "../../../core/codec/records";
 import type { Batches } from "../../../core/rows";
+import { postOrder } from "../../scheduler/post-order";
 import { captureLineage } from "../lineage/capture";
-import { parentsFirst } from "../lineage/parents-first";
 import type { Step } from "../lineage/step";
 import type { Call } from "../session";
 import { HeapGuard } from "./heap-guard";
@@ -89,7 +89,7 @@ export async function partitionCount(call: Call, step: Step): Promise<number> {
 async function writeDueCheckpoints(call: Call, target: Step): Promise<void> {
   const { dueCheckpoints } = call.session;
   if (dueCheckpoints.size === 0) return;
-  for (const step of parentsFirst(target, (each) => each.parents)) {
+  for (const step of postOrder(target, (each) => each.parents)) {
     if (step !== call.checkpointing) await dueCheckpoints.get(step)?.get(call.signal);
   }
 }

@@ -1,6 +1,6 @@
 import type { Slot } from "../../../core/plan";
+import { postOrder } from "../../scheduler/post-order";
 import type { Call } from "../session";
-import { parentsFirst } from "./parents-first";
 import type { Step } from "./step";
 
 /** A value, most often a function, that tasks need. It is copied once and then stays fixed. */
@@ -37,7 +37,7 @@ export class Cargo {
  * stage, so a stage's functions share their variables and do not load an earlier stage's data.
  */
 export function captureLineage(target: Step): void {
-  const steps = parentsFirst(target, (step) => (step.uncaptured ? step.parents : [])).filter(
+  const steps = postOrder(target, (step) => (step.uncaptured ? step.parents : [])).filter(
     (step) => step.uncaptured,
   );
 

@@ -1,4 +1,4 @@
-import { parentsFirst } from "./parents-first";
+import { postOrder } from "../../scheduler/post-order";
 
 type State<T> =
   | { readonly kind: "known"; readonly value: T }
@@ -45,7 +45,7 @@ export class Later<T> {
   /** `signal` is that of the asking action. Work that was begun for a cancelled one is begun again. */
   async get(signal: AbortSignal): Promise<T> {
     signal.throwIfAborted();
-    for (const later of parentsFirst<Later<unknown>>(this, (item) => item.unstartedNeeds())) {
+    for (const later of postOrder<Later<unknown>>(this, (item) => item.unstartedNeeds())) {
       later.start(signal);
     }
     await this.progress();
@@ -68,7 +68,7 @@ export class Later<T> {
   private start(signal: AbortSignal): void {
     const { state } = this;
     if (state.kind === "known" || this.isRunning()) return;
-    const done = Promise.all(state.needs.map((need) => need.progress()))
+    const done = Promise.all(state.needs.flatMap((need) => need.progress() ?? []))
       .then(() => state.compute(signal))
       .then(
         (value) => {

@@ -103,16 +103,17 @@ export function shuffle(
     cargo: aggregator && Object.values(aggregator),
     snapshot: custom?.ready.isKnown ? (): unknown => custom.cargo.slot() : undefined,
     needs: custom && [custom.ready],
-    build: (nodes) =>
-      (decided = shuffles())
-        ? shuffled(call, nodes[0], {
-            numPartitions: count.value,
-            routing: custom
-              ? { kind: "partitioner", partitioner: custom.cargo.slot() }
-              : { kind: "hash" },
-            mapSideCombine: aggregator && mapAggregator(aggregator, (item) => item.slot()),
-          })
-        : sameMapping(nodes, { ...call.origin, kind: "concat" }),
+    build(nodes) {
+      decided = shuffles();
+      if (!decided) return sameMapping(nodes, { ...call.origin, kind: "concat" });
+      return shuffled(call, nodes[0], {
+        numPartitions: count.value,
+        routing: custom
+          ? { kind: "partitioner", partitioner: custom.cargo.slot() }
+          : { kind: "hash" },
+        mapSideCombine: aggregator && mapAggregator(aggregator, (item) => item.slot()),
+      });
+    },
   });
 }
 

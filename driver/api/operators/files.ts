@@ -1,10 +1,10 @@
 // Joins the file formats of driver/files to steps and jobs.
 import { planRead, type FileHost, type ReadPlan, type ReadRequest } from "../../files/plan-read";
 import { save, type SaveRequest } from "../../files/save";
+import { postOrder } from "../../scheduler/post-order";
 import { collect, inPartitionOrder } from "../actions/jobs";
 import { captureLineage, Cargo } from "../lineage/capture";
 import { Later } from "../lineage/later";
-import { parentsFirst } from "../lineage/parents-first";
 import { Step } from "../lineage/step";
 import { hold, narrow } from "../lineage/steps";
 import type { Call } from "../session";
@@ -40,7 +40,7 @@ export async function saveFiles(call: Call, step: Step, request: SaveRequest): P
     run: (spec) => collect(call, narrow(call, [step], { kind: "write", spec })),
     inputs: () =>
       Promise.all(
-        parentsFirst(step, (each) => each.parents).flatMap(
+        postOrder(step, (each) => each.parents).flatMap(
           (each) => each.derivation.readPlan?.get(call.signal) ?? [],
         ),
       ),

@@ -4,10 +4,10 @@ import { KindlingError } from "../../../core/errors";
 import type { Partitioner } from "../../../core/partitioner";
 import { StorageLevel } from "../../../core/storage-level";
 import { NO_NESTING } from "../../../core/task-api";
+import { postOrder } from "../../scheduler/post-order";
 import { refuse } from "../arguments";
 import { dependenciesOf, describeLineage } from "../lineage/describe";
 import { Later } from "../lineage/later";
-import { parentsFirst } from "../lineage/parents-first";
 import type { Step } from "../lineage/step";
 import { requestCheckpoint } from "../operators/checkpoint";
 import type { Call } from "../session";
@@ -68,7 +68,7 @@ export abstract class Inspection {
 
   /** The lineage, with partition counts, call sites and cache state. `+-` marks a shuffle. */
   async toDebugString(): Promise<string> {
-    const counts = parentsFirst(this.step, (step) => step.parents).map((step) => step.count);
+    const counts = postOrder(this.step, (step) => step.parents).map((step) => step.count);
     const text = Later.after(counts, () => describeLineage(this.step));
     return text.get(this.call("toDebugString").signal);
   }

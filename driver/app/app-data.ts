@@ -60,10 +60,12 @@ export class AppData {
     }
   }
 
-  closeNow(): void {
+  closeNow(inHaste = false): void {
     if (this.settings.keep) return this.warn(`Intermediate data is kept in ${this.location()}`);
     try {
-      if (runsOnLambda(this.settings)) return this.sweepInChild();
+      if (runsOnLambda(this.settings)) {
+        return inHaste ? this.warnOfLeftovers("interrupted twice") : this.sweepInChild();
+      }
       const folder = this.connection.privateFolder ?? this.location();
       rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
     } catch (error) {

@@ -1,17 +1,35 @@
+import { messageOf } from "../../core/errors";
+
 /** An app that owes something before the process ends: data to delete, a cost line or a report. */
 export interface LiveApp {
   stop(): Promise<void>;
-  /** As much of `stop` as can be done without waiting, for `process.exit()`. */
-  stopNow(): void;
+  /** As much of `stop` as can be done synchronously. In haste, it leaves the network alone. */
+  stopNow(inHaste: boolean): void;
 }
 
 const apps = new Set<LiveApp>();
 let watcher: ((anyLive: boolean) => void) | undefined;
 let ending = false;
+let inHaste = false;
 
 // A failure to stop is left unhandled on purpose: it must fail the process.
 const stopAtEnd = (): void => apps.forEach((app) => void app.stop());
-const stopAtExit = (): void => apps.forEach((app) => app.stopNow());
+
+function stopAtExit(): void {
+  for (const app of apps) {
+    try {
+      app.stopNow(inHaste);
+    } catch (error) {
+      process.stderr.write(`${messageOf(error)}\n`);
+      process.exitCode ||= 1;
+    }
+  }
+}
+
+export function exitInHaste(code: number): never {
+  inHaste = true;
+  process.exit(code);
+}
 
 /** This is what makes `sc.stop()` optional. */
 export function addLiveApp(app: LiveApp): void {

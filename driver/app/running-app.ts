@@ -45,7 +45,7 @@ export class RunningApp implements App, LiveApp {
     this.defaultParallelism = defaultParallelism(settings);
     this.shipping = code.shipping;
     this.tasksShareDisk = !runsOnLambda(settings);
-    if (settings.reports.length > 0) addLiveApp(this);
+    if (owesAnythingAtExit(settings)) addLiveApp(this);
     // The page should be up before the first action. If opening fails, that action will say why.
     if (settings.ui) this.open().catch(() => undefined);
   }
@@ -101,9 +101,9 @@ export class RunningApp implements App, LiveApp {
     return (this.stopping ??= this.takeApart().finally(() => removeLiveApp(this)));
   }
 
-  stopNow(): void {
+  stopNow(inHaste: boolean): void {
     this.engine?.connection.killTasks?.();
-    this.engine?.data.closeNow();
+    this.engine?.data.closeNow(inHaste);
     this.reporter?.finish();
   }
 
@@ -122,7 +122,6 @@ export class RunningApp implements App, LiveApp {
 
   private async assemble(): Promise<Engine> {
     const { id: appId, settings } = this;
-    if (owesAnythingAtExit(settings)) addLiveApp(this);
     const connection = await connect(settings, this.code);
     const warn = (message: string): void => this.emit({ kind: "warning", message });
     const data = new AppData(appId, settings, connection, warn);
@@ -186,8 +185,9 @@ export class RunningApp implements App, LiveApp {
 
 /** A plain inline context lives wholly on the heap, and goes when the last reference to it does. */
 function owesAnythingAtExit(settings: Settings): boolean {
-  const { master, workDir, keep, ui, showCost, quiet } = settings;
-  return master.kind !== "inline" || workDir !== undefined || keep || ui || showCost || !quiet;
+  const { master, workDir, keep, reports, ui, showCost, quiet } = settings;
+  const usesFiles = master.kind !== "inline" || workDir !== undefined || keep || reports.length > 0;
+  return usesFiles || ui || showCost || !quiet;
 }
 
 /** Sorts by start time, such as `20261221-034512-9f3ac1d2`. */

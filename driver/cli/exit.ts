@@ -3,7 +3,7 @@
 import { constants } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, UsageError } from "../../core/errors";
-import { stopAllApps, watchLiveApps } from "../app/live-apps";
+import { exitInHaste, stopAllApps, watchLiveApps } from "../app/live-apps";
 import { type ErrorDescriber, errorText } from "./error-text";
 import { connectToSubmitter } from "./submitter";
 
@@ -48,7 +48,7 @@ export function exitOnSignals(signals: readonly NodeJS.Signals[]): void {
   let firstAt: number | undefined;
   const onSignal = (signal: NodeJS.Signals): void => {
     firstAt ??= performance.now();
-    if (performance.now() - firstAt > SIGNAL_ECHO_MS) process.exit(codeFor(signal));
+    if (performance.now() - firstAt > SIGNAL_ECHO_MS) exitInHaste(codeFor(signal));
     if (!exiting) process.stderr.write(`Stopping on ${signal}. Send it again to leave at once.\n`);
     void exit(codeFor(signal));
   };

@@ -13,6 +13,7 @@ import {
   exitWhenStopped,
   exitWithError,
 } from "./exit";
+import { startInterruptSentinel } from "./interrupt-sentinel";
 
 const SCRIPT_EXTENSION = /^\.([cm]?[jt]s|[jt]sx)$/;
 
@@ -23,6 +24,7 @@ export async function runJobFile(path: string, args: string[], flags: object): P
   checkJobFile(path);
   prepare(sources);
   exitOnSignals(["SIGINT", "SIGTERM", "SIGHUP"]);
+  startInterruptSentinel();
   exitOnUncaughtErrors();
   process.argv.splice(1, Infinity, job, ...args);
 

@@ -1,6 +1,8 @@
+import { execFile } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { fixture, runJob, startJob, tempFolder } from "../../support/cli";
+import { promisify } from "node:util";
+import { BIN, cleanEnvironment, fixture, runJob, startJob, tempFolder } from "../../support/cli";
 import { eventually, isAlive } from "../../support/processes";
 
 const SHUFFLE = `
@@ -104,6 +106,26 @@ test("Ctrl-C ends a script that retries for ever", async () => {
   await job.waitFor(/^100\n/);
   job.child.kill("SIGINT");
   expect((await job.done).code).toBe(130);
+});
+
+test("on a terminal, a second Ctrl-C kills a driver that is in a busy loop", async () => {
+  const cwd = tempFolder({
+    "job.ts": `${SHUFFLE} for (const end = Date.now() + 60e3; Date.now() < end; );`,
+  });
+  const command = [fixture("runtime/press-ctrl-c.py"), process.execPath, BIN, "run", "job.ts"];
+  const { stdout } = await promisify(execFile)("python3", command, {
+    cwd,
+    env: await cleanEnvironment(),
+  });
+  expect(stdout).toBe("-9\n");
+});
+
+test("a report that cannot be written fails the run, even at process.exit(0)", async () => {
+  const block = '(await import("node:fs")).mkdirSync("report.json");';
+  for (const ending of ["", "process.exit(0);"]) {
+    const run = await runJob(SHUFFLE + block + ending, { flags: [...FLAGS, "--quiet"] });
+    expect(run).toMatchObject({ code: 1, stderr: expect.stringMatching(/^.*report\.json.*\n$/) });
+  }
 });
 
 describe("while tasks spin", () => {

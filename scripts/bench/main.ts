@@ -108,10 +108,12 @@ async function main(): Promise<void> {
   );
   console.log(`${new Summary(results).toMarkdown()}\n`);
   if (problems.length > 0) throw new KindlingError(problems.join("\n"));
-  const compared = new Set(results.map((result) => result.system)).size > 1;
-  console.log(
-    compared ? "All outputs agree." : "Only one system ran, so no peer checked its output.",
-  );
+  const alone = options.jobs.filter(({ name }) => {
+    const runs = results.filter((result) => result.job === name);
+    return new Set(runs.map((run) => run.system)).size === 1;
+  });
+  const names = alone.map((job) => job.name).join(", ");
+  console.log(names ? `No peer checked the output of ${names}.` : "All outputs agree.");
 }
 
 // Exit handlers stop the running job and delete its files.

@@ -9,6 +9,8 @@ export const SIZE = {
   padding: 10,
   columnGap: 72,
   rowGap: 16,
+  /** Free space above the stages, for edges that pass over a column. */
+  gutter: 12,
 };
 
 /** Of a longer chain, only the two ends and some cached RDDs are drawn. */
@@ -49,7 +51,7 @@ export const stepTop = (index: number): number => SIZE.head + index * (SIZE.step
 export function layOut(stages: readonly StageRecord[]): GraphLayout {
   const distances = distancesFromResult(stages);
   const columns = Math.max(0, ...distances.values()) + 1;
-  const filled = new Array<number>(columns).fill(0);
+  const filled = new Array<number>(columns).fill(SIZE.gutter);
   const placed = stages.map((stage): PlacedStage => {
     const steps = fold(stepsOf(stage.nodes));
     const column = columns - 1 - (distances.get(stage.id) ?? 0);
@@ -70,7 +72,8 @@ export function layOut(stages: readonly StageRecord[]): GraphLayout {
 /** The longest path, so that every stage stands left of all that read it. */
 function distancesFromResult(stages: readonly StageRecord[]): Map<number, number> {
   const distances = new Map(stages.map((stage) => [stage.id, 0]));
-  for (let changed = true; changed;) {
+  // The limit guards against a cycle, which stages that rebuild each other's caches can make.
+  for (let pass = 0, changed = true; changed && pass < stages.length; pass++) {
     changed = false;
     for (const stage of stages.toReversed()) {
       const further = (distances.get(stage.id) ?? 0) + 1;
@@ -154,8 +157,11 @@ function shuffleEdges(child: PlacedStage, byId: ReadonlyMap<number, PlacedStage>
     );
     const [x1, y1] = [parent.x + SIZE.stage, middleOf(parent, parent.steps.length - 1)];
     const [x2, y2] = [child.x, middleOf(child, Math.max(0, reader))];
-    const bend = x2 - SIZE.columnGap;
-    const path = `M${x1} ${y1}H${bend}C${bend + 42} ${y1} ${bend + 24} ${y2} ${x2 - 6} ${y2}H${x2}m-5 -4l5 4l-5 4`;
+    const route =
+      x2 - x1 > SIZE.columnGap
+        ? `h6q6 0 6 -6V7q0 -6 6 -6H${x2 - 26}q6 0 6 6V${y2 - 6}q0 6 6 6`
+        : `C${x1 + 42} ${y1} ${x1 + 24} ${y2} ${x2 - 6} ${y2}`;
+    const path = `M${x1} ${y1}${route}H${x2}m-5 -4l5 4l-5 4`;
     return [{ kind: "shuffle", path }];
   });
 }

@@ -54,7 +54,7 @@ describe("the report of a real run", () => {
   beforeAll(async () => {
     const run = await runJob(
       { file: fixture("report/shop.ts") },
-      { flags: ["--report", "a.html"] },
+      { flags: ["--report", "a.html", "--no-speculation"] },
     );
     expect(run).toMatchObject({ code: 0 });
     path = join(run.cwd, "a.html");

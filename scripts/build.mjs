@@ -9,7 +9,7 @@
 //   vendor/      the packages that those load
 //   function/    the whole Lambda function
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { BUILD_STAMP, filesIn, hashOf, ROOT, sourceHash } from "./build/sources.mjs";

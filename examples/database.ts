@@ -31,8 +31,12 @@ const orders = sc.fromSource({
       const [{ min, max }] = await sql<{ min: number | null; max: number }[]>`
         select min(id), max(id) from orders`;
       if (min === null) return [];
-      const border = (range: number): number => min - 1 + Math.ceil(((max - min + 1) * range) / RANGES);
-      return Array.from({ length: RANGES }, (_, range) => ({ after: border(range), last: border(range + 1) }));
+      const border = (range: number): number =>
+        min - 1 + Math.ceil(((max - min + 1) * range) / RANGES);
+      return Array.from({ length: RANGES }, (_, range) => ({
+        after: border(range),
+        last: border(range + 1),
+      }));
     } finally {
       await sql.end();
     }

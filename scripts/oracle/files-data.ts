@@ -38,13 +38,30 @@ const FULL_ROW = {
   wide: 123456789012.5,
   tags: ["a", null, ""],
   grid: [[1, 2], [], null, [null]],
-  counts: new Map([[1.5, "x"], [2, null]]),
-  orders: [{ item: "a", sizes: [1, 2] }, null, { item: null, sizes: [] }, { item: "b", sizes: null }],
+  counts: new Map([
+    [1.5, "x"],
+    [2, null],
+  ]),
+  orders: [
+    { item: "a", sizes: [1, 2] },
+    null,
+    { item: null, sizes: [] },
+    { item: "b", sizes: null },
+  ],
   place: { city: "Oslo", at: { x: 1 } },
 };
 
 const NULL_ROW = Object.fromEntries(Object.keys(FULL_ROW).map((name) => [name, null]));
-const EMPTY_ROW = { ...FULL_ROW, name: "", raw: Buffer.of(), tags: [], grid: [], counts: new Map(), orders: [], place: { city: null, at: null } };
+const EMPTY_ROW = {
+  ...FULL_ROW,
+  name: "",
+  raw: Buffer.of(),
+  tags: [],
+  grid: [],
+  counts: new Map(),
+  orders: [],
+  place: { city: null, at: null },
+};
 
 export const TABLE_ROWS: Record<string, unknown>[] = Array.from({ length: 240 }, (_, id) => ({
   id,
@@ -52,17 +69,37 @@ export const TABLE_ROWS: Record<string, unknown>[] = Array.from({ length: 240 },
 }));
 
 /** Long enough that Hadoop cuts a Snappy or LZ4 block into several chunks. */
-export const LONG_PAIRS = Array.from({ length: 300 }, (_, id): [number, string] => [id, `é${id % 7}`.repeat(400)]);
+export const LONG_PAIRS = Array.from({ length: 300 }, (_, id): [number, string] => [
+  id,
+  `é${id % 7}`.repeat(400),
+]);
 
 export const PAIRS: Record<string, [unknown, unknown][]> = {
-  "text-int": [["é", -1], ["", 2 ** 31 - 1]],
-  "long-double": [[2n ** 62n, 0.5], [-(2n ** 40n), 2]],
-  "boolean-bytes": [[true, Buffer.of(0, 255)], [false, Buffer.of()]],
+  "text-int": [
+    ["é", -1],
+    ["", 2 ** 31 - 1],
+  ],
+  "long-double": [
+    [2n ** 62n, 0.5],
+    [-(2n ** 40n), 2],
+  ],
+  "boolean-bytes": [
+    [true, Buffer.of(0, 255)],
+    [false, Buffer.of()],
+  ],
   "null-text": [[null, "a"]],
 };
 
 /** Only Spark writes these. */
-export const MAP_PAIRS: [unknown, unknown][] = [["a", new Map<string, unknown>([["n", 1], ["inner", new Map([["s", "é"]])]])]];
+export const MAP_PAIRS: [unknown, unknown][] = [
+  [
+    "a",
+    new Map<string, unknown>([
+      ["n", 1],
+      ["inner", new Map([["s", "é"]])],
+    ]),
+  ],
+];
 
 /** JSON that keeps every type, as files.py also spells it. */
 export function spell(value: unknown): unknown {
@@ -84,7 +121,9 @@ export const WRITTEN_BY_SPARK: readonly (readonly [
   options: object,
   records: readonly unknown[],
 ])[] = [
-  ...["none", "gzip", "bzip2", "deflate"].map((codec) => [`text-${codec}`, "text", {}, LINES] as const),
+  ...["none", "gzip", "bzip2", "deflate"].map(
+    (codec) => [`text-${codec}`, "text", {}, LINES] as const,
+  ),
   ["csv-rfc", "csv", {}, CSV_ROWS],
   ["csv-backslash", "csv", { backslashEscapes: true }, CSV_ROWS],
   ["json", "json", {}, JSON_ROWS],
@@ -98,5 +137,18 @@ export const WRITTEN_BY_SPARK: readonly (readonly [
     [`sequence-block-${codec}`, "sequence", {}, LONG_PAIRS] as const,
     [`sequence-record-${codec}`, "sequence", {}, PAIRS["text-int"]] as const,
   ]),
-  ["sequence-small-numbers", "sequence", {}, [[-300, new Map<unknown, unknown>([[-(2n ** 40n), 1.5], [-2, -3]])]]],
+  [
+    "sequence-small-numbers",
+    "sequence",
+    {},
+    [
+      [
+        -300,
+        new Map<unknown, unknown>([
+          [-(2n ** 40n), 1.5],
+          [-2, -3],
+        ]),
+      ],
+    ],
+  ],
 ];

@@ -1,17 +1,24 @@
-import { decodeBlock } from "@openpgp/seek-bzip";
-import { messageOf } from "../../../core/errors";
 import { ByteReader } from "../byte-reader";
 import { DamagedData } from "../read-errors";
+import { BitReader, decodeBlock } from "./bzip2-block";
+
+// No package will do: those in JavaScript refuse the randomised blocks that Hadoop writes, and those
+// in WebAssembly cannot stream.
 
 const BLOCK_MAGIC = 0x314159265359;
 const END_MAGIC = 0x177245385090;
-const MAGIC_BITS = 48;
-const CRC_BITS = 32;
 /** 900,000 symbols of at most 20 bits, and their tables. */
 const LARGEST_BLOCK_BYTES = 2_400_000;
 const OUTPUT_CHUNK_BYTES = 256 * 1024;
+const LONGEST_RUN = 255;
 
-/** The library cannot wait for input, so it is handed one fully buffered block at a time. */
+/** CRC-32 with the highest bit first, unlike zlib's. */
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte << 24;
+  for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc < 0 ? 0x04c11db7 : 0);
+  return crc;
+});
+
 export async function* bunzip(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
 ): AsyncIterable<Buffer> {
@@ -25,75 +32,56 @@ export async function* bunzip(
 }
 
 async function* readMember(input: ByteReader): AsyncIterable<Buffer> {
-  const header = await input.take(4);
-  if (!/^BZh[1-9]$/.test(header.toString("latin1"))) throw new DamagedData("bad header");
+  const level = /^BZh([1-9])$/.exec((await input.take(4)).toString("latin1"))?.[1];
+  if (!level) throw new DamagedData("bad header");
+  const space = new Uint32Array(Number(level) * 100_000);
   let memberCrc = 0;
   // Blocks follow each other with no padding, so they start at any bit.
-  for (let bit = 0; ;) {
+  for (let firstBit = 0; ;) {
     await input.fill(LARGEST_BLOCK_BYTES);
-    const bytes = input.buffered;
-    const crc = bitsAt(bytes, bit + MAGIC_BITS, CRC_BITS);
-    if (bitsAt(bytes, bit, MAGIC_BITS) === END_MAGIC) {
-      if (crc !== memberCrc) throw new DamagedData("bad checksum");
-      input.shift(Math.ceil((bit + MAGIC_BITS + CRC_BITS) / 8));
+    const bits = new BitReader(input.buffered, firstBit);
+    const magic = bits.read(24) * 2 ** 24 + bits.read(24);
+    const crc = (bits.read(16) << 16) | bits.read(16);
+    if (magic === END_MAGIC && crc === memberCrc) {
+      input.shift(Math.ceil(bits.position / 8));
       return;
     }
-    memberCrc = (((memberCrc << 1) | (memberCrc >>> 31)) ^ crc) >>> 0;
-    const { output, bytesRead } = readBlock(header, bytes, bit);
-    const next = nextMagic(bytes, bytesRead);
-    input.shift(next >> 3);
-    bit = next & 7;
-    yield* output;
+    if (magic !== BLOCK_MAGIC) throw new DamagedData("bad block header or checksum");
+    const block = decodeBlock(bits, space);
+    // A block can expand fifty times, so it is expanded twice rather than held while it is checked.
+    if (crcOf(expandRuns(block)) !== crc) throw new DamagedData("bad checksum");
+    yield* expandRuns(block);
+    memberCrc = ((memberCrc << 1) | (memberCrc >>> 31)) ^ crc;
+    input.shift(bits.position >>> 3);
+    firstBit = bits.position & 7;
   }
 }
 
-function readBlock(
-  header: Buffer,
-  bytes: Buffer,
-  bit: number,
-): { output: Buffer[]; bytesRead: number } {
-  let position = 0;
-  const source = {
-    read: (into: Uint8Array): number => header.copy(into),
-    seek: (to: number): void => void (position = to),
-    readByte(): number {
-      if (position >= bytes.length) throw new Error("it ends too soon");
-      return bytes[position++];
-    },
-  };
-  const output: Buffer[] = [];
-  let chunk = Buffer.allocUnsafe(OUTPUT_CHUNK_BYTES);
-  let filled = 0;
-  const writeByte = (byte: number): void => {
-    if (filled === chunk.length) {
-      output.push(chunk);
-      chunk = Buffer.allocUnsafe(OUTPUT_CHUNK_BYTES);
-      filled = 0;
+/** Four equal bytes are followed by how many more there are. */
+function* expandRuns(block: Uint8Array): Iterable<Buffer> {
+  let [at, previous, run] = [0, -1, 0];
+  while (at < block.length) {
+    const chunk = Buffer.allocUnsafe(OUTPUT_CHUNK_BYTES);
+    let filled = 0;
+    while (at < block.length && filled + LONGEST_RUN <= chunk.length) {
+      const byte = block[at++];
+      if (run === 4) {
+        for (let left = byte; left > 0; left--) chunk[filled++] = previous;
+        run = 0;
+      } else {
+        run = byte === previous ? run + 1 : 1;
+        chunk[filled++] = previous = byte;
+      }
     }
-    chunk[filled++] = byte;
-  };
-  try {
-    decodeBlock(source, bit, { writeByte });
-  } catch (error) {
-    throw new DamagedData(messageOf(error));
+    yield chunk.subarray(0, filled);
   }
-  return { output: [...output, chunk.subarray(0, filled)], bytesRead: position };
 }
 
-/** The block ended somewhere in the last byte read. Neither magic number overlaps itself or the other so closely. */
-function nextMagic(bytes: Buffer, bytesRead: number): number {
-  for (let bit = bytesRead * 8 - 7; bit <= bytesRead * 8; bit++) {
-    const magic = bitsAt(bytes, bit, MAGIC_BITS);
-    if (magic === BLOCK_MAGIC || magic === END_MAGIC) return bit;
+function crcOf(chunks: Iterable<Buffer>): number {
+  let crc = -1;
+  for (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; at++)
+      crc = (crc << 8) ^ CRC_TABLE[(crc >>> 24) ^ chunk[at]];
   }
-  throw new DamagedData("bad block header");
-}
-
-function bitsAt(bytes: Buffer, start: number, count: number): number {
-  if (start + count > bytes.length * 8) throw new DamagedData("it ends too soon");
-  let value = 0;
-  for (let bit = start; bit < start + count; bit++) {
-    value = value * 2 + ((bytes[bit >> 3] >> (7 - (bit & 7))) & 1);
-  }
-  return value;
+  return ~crc;
 }

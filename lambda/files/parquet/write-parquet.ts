@@ -1,4 +1,4 @@
-import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { ByteWriter, type ColumnSource, ParquetWriter } from "hyparquet-writer";
 import { type Shape, UNKNOWN } from "../../../core/files/shape";
 import type { ParquetFormat } from "../../../core/files/write-spec";
 import type { Batches } from "../../../core/rows";
@@ -39,10 +39,11 @@ class RowGroupWriter {
   }
 
   async write(rows: readonly Fields[]): Promise<void> {
-    const columnData = this.columns.map(([name, plan]) => ({
-      name,
-      data: rows.map((row) => plan.prepare(fieldOf(row, name))),
-    }));
+    const columnData = this.columns.map(([name, plan]): ColumnSource => {
+      const data = rows.map((row) => plan.prepare(fieldOf(row, name)));
+      // The library's dictionaries take -0 for 0.
+      return { name, data, encoding: holdsNegativeZero(data) ? "PLAIN" : undefined };
+    });
     await this.parquet.write({ columnData, rowGroupSize: rows.length });
     await this.drain();
   }
@@ -56,6 +57,12 @@ class RowGroupWriter {
     await this.part.write(this.bytes.getBytes());
     this.bytes.index = 0;
   }
+}
+
+function holdsNegativeZero(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return Object.is(value, -0);
+  if (ArrayBuffer.isView(value)) return false;
+  return (Array.isArray(value) ? value : Object.values(value)).some(holdsNegativeZero);
 }
 
 /** The first row group fixes the schema. After a record that outgrows it, only the shape is followed. */

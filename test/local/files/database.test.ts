@@ -8,7 +8,11 @@ test("the database example reads every row of a table once", async () => {
     // This Postgres has one session, which its connections must take in turn.
     const run = await runJob(
       { file: join(ROOT, "examples/database.ts") },
-      { master: "local[1]", flags: ["--env", "DATABASE_URL", "--no-speculation"], env: { DATABASE_URL } },
+      {
+        master: "local[1]",
+        flags: ["--env", "DATABASE_URL", "--no-speculation"],
+        env: { DATABASE_URL },
+      },
     );
     const totals = [0, 0, 0];
     for (let n = 1; n <= 10_000; n++) totals[n % 3] += n;

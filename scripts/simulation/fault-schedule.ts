@@ -31,7 +31,7 @@ export class FaultSchedule {
     const name = `${stageId}/${partition}`;
     const failures = this.failures.get(name) ?? 0;
     if (failures + 1 >= this.maxAttempts || !random.chance(this.failureRate)) {
-      return { kind: "run", ms };
+      return { kind: "run", ms, beatsAbort: random.chance(0.3) };
     }
     this.failures.set(name, failures + 1);
     if (random.chance(0.3)) return { kind: "throw", ms };

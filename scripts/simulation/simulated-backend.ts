@@ -6,7 +6,8 @@ import type { VirtualClock } from "./virtual-clock";
 
 /** What happens to one invocation. */
 export type Fate =
-  | { readonly kind: "run"; readonly ms: number }
+  /** With `beatsAbort`, the reply was already on its way if the scheduler aborts the task. */
+  | { readonly kind: "run"; readonly ms: number; readonly beatsAbort?: boolean }
   | { readonly kind: "throw"; readonly ms: number; readonly retryable?: boolean }
   /** The task writes its objects, but no reply comes. After "connection" it writes them late. */
   | { readonly kind: "crash"; readonly ms: number; readonly cause: CrashCause }
@@ -78,7 +79,8 @@ export class SimulatedBackend implements Backend {
       this.effects.set(name, signal);
     }
     const cutOff = fate.kind === "crash" && fate.cause === "connection";
-    const stop = this.rules.unstoppable ? undefined : signal;
+    const beatsAbort = fate.kind === "run" && fate.beatsAbort;
+    const stop = this.rules.unstoppable && !beatsAbort ? undefined : signal;
     let replied = false;
     const finished = this.clock.sleep(cutOff ? 3 * fate.ms : fate.ms, stop).then(() => {
       this.running.delete(finished);
@@ -92,7 +94,8 @@ export class SimulatedBackend implements Backend {
     replied = true;
     if (this.effects.get(name) === signal) this.effects.delete(name);
 
-    if (signal.aborted) return { kind: "crashed", cause: "exit", message: "It was aborted." };
+    if (signal.aborted && !beatsAbort)
+      return { kind: "crashed", cause: "exit", message: "It was aborted." };
     switch (fate.kind) {
       case "run":
         return { kind: "replied", result };

@@ -26,7 +26,9 @@ test("1,000 seeds give right answers, count once and end, through every kind of 
   for (let seed = 0; seed < SEEDS; seed++) expect(await failureOf(seed, note)).toBeUndefined();
   expect([...seen]).toEqual(
     expect.arrayContaining([
-      ...["won", "failed", "cancelled", "throttled"].map((status) => `task-ended ${status}`),
+      ...["won", "lost", "failed", "cancelled", "throttled"].map(
+        (status) => `task-ended ${status}`,
+      ),
       ...["succeeded", "failed", "cancelled"].map((status) => `job-ended ${status}`),
       ...["duplicate", "merge", "not deterministic", "missing or corrupt", "poison"],
     ]),

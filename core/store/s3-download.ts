@@ -1,4 +1,3 @@
-import { setMaxListeners } from "node:events";
 import { Readable } from "node:stream";
 import { GetObjectCommand } from "@aws-sdk/client-s3";
 import { KindlingError } from "../errors";
@@ -28,8 +27,6 @@ export class S3Download implements AsyncIterable<Buffer> {
     private readonly onProgress: () => void = () => {},
   ) {
     this.version = options.version;
-    // Many reads may share one signal.
-    if (options.signal) setMaxListeners(0, options.signal);
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
@@ -123,10 +120,10 @@ export async function downloadWithDuplicate(
   options: ReadOptions,
 ): Promise<Buffer> {
   options.signal?.throwIfAborted();
-  const finished = new AbortController();
-  const signal = options.signal
-    ? AbortSignal.any([options.signal, finished.signal])
-    : finished.signal;
+  const reads = new AbortController();
+  const { signal } = reads;
+  const abort = (): void => reads.abort(options.signal?.reason);
+  options.signal?.addEventListener("abort", abort);
   let stall: StallTimer | undefined;
   let duplicated = false;
   try {
@@ -145,6 +142,7 @@ export async function downloadWithDuplicate(
     });
   } finally {
     stall?.stop();
-    if (duplicated) finished.abort();
+    options.signal?.removeEventListener("abort", abort);
+    if (duplicated) abort();
   }
 }

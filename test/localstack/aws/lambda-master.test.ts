@@ -197,6 +197,18 @@ test("--task-timeout stops a task that never yields", async () => {
   ]);
 });
 
+test("--memory below the function's size makes a task spill, and is billed at the full size", async () => {
+  const job = `import { SparkContext } from "kindling";
+    const rows = new SparkContext().range(0, 20_000, 1, 1).map((n) => [n, String(n).padEnd(1000)]);
+    console.log(await rows.groupByKey(1).count());`;
+  const flags = [...stack.flags, "--memory", "128", "--report", "report.json"];
+  const { stdout, cwd } = await runJob(job, { flags });
+  const { attempts } = JSON.parse(readFileSync(join(cwd, "report.json"), "utf8"));
+  expect(stdout).toBe("20000\n");
+  expect(attempts.at(-1).metrics.spilledBytes).toBeGreaterThan(0);
+  expect(attempts.at(-1).billing.memoryMb).toBe(512);
+});
+
 test("--memory above the function's size says to deploy", async () => {
   const flags = [...stack.flags, "--memory", "1024"];
   const { code, stderr } = await runJob({ file: fixture("aws/shuffle.ts") }, { flags });

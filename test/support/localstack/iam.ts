@@ -17,7 +17,7 @@ export interface Permission {
   readonly prefix?: string;
 }
 
-const S3_OBJECT_ACTIONS = {
+const S3_OBJECT_ACTIONS: Record<string, string> = {
   GET: "s3:GetObject",
   HEAD: "s3:GetObject",
   PUT: "s3:PutObject",
@@ -26,11 +26,11 @@ const S3_OBJECT_ACTIONS = {
   "POST uploadId": "s3:PutObject",
   "DELETE uploadId": "s3:AbortMultipartUpload",
 };
-const S3_BUCKET_ACTIONS = {
+const S3_BUCKET_ACTIONS: Record<string, string> = {
   "GET list-type": "s3:ListBucket",
   "GET uploads": "s3:ListBucketMultipartUploads",
 };
-const LAMBDA_ACTIONS = {
+const LAMBDA_ACTIONS: Record<string, string> = {
   "POST invocations": "lambda:InvokeFunction",
   "GET configuration": "lambda:GetFunctionConfiguration",
   "GET account-settings": "lambda:GetAccountSettings",

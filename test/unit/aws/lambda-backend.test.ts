@@ -140,6 +140,17 @@ test("an abort settles an invocation that would never reply", async () => {
   expect(await invoke(hang, task, controller.signal)).toMatchObject({ kind: "crashed" });
 });
 
+test("an invocation that never replies is given up on, after the function's timeout", async () => {
+  jest.useFakeTimers({ doNotFake: ["nextTick", "setImmediate", "queueMicrotask"] });
+  const hang: Rule = () => new Promise(() => jest.advanceTimersByTime(931_000));
+  const outcome = await invoke(hang).finally(() => jest.useRealTimers());
+  expect(outcome).toMatchObject({
+    kind: "crashed",
+    message: "Lambda never replied.",
+    billing: { billedMs: 900_000 },
+  });
+});
+
 test("a task past the payload limit goes through the store, but its variables never do", async () => {
   const large = { ...task, work: { padding: "é".repeat(3_200_000) } };
   await invoke(() => reply({ kind: "result", result }), large);

@@ -34,7 +34,9 @@ class FunctionProcess:
         self._log = tempfile.TemporaryFile(mode="a+b")
         self._channel, far_end = socket.socketpair()
         confinement = [
+            # Lambda's own runtime divides the heap like this.
             f"--max-old-space-size={memory_mb * 9 // 10}",
+            f"--max-semi-space-size={memory_mb // 20}",
             f"--allow-fs-read={RUNTIME}",
             f"--allow-fs-read={code_folder}",
             f"--allow-fs-read={temp_folder}",

@@ -13,6 +13,7 @@ type Reply = { readonly value: unknown } | { readonly error: string };
 
 /** Puts every case to Spark, and writes the answers that `npm test` holds Kindling to. */
 export async function recordAnswers(spark: SparkInstallation): Promise<void> {
+  console.log(`Putting ${ORACLE_CASES.length} cases to Spark, which takes a minute or two.`);
   const replies = await ask(spark);
   const lines = ORACLE_CASES.map(({ name, spark: question, order }, index) => {
     const reply = replies[index];
@@ -30,7 +31,9 @@ async function ask({ python, env }: SparkInstallation): Promise<Reply[]> {
     const [questions, replies] = [join(folder, "questions.json"), join(folder, "replies.json")];
     await writeFile(questions, JSON.stringify(ORACLE_CASES.map(({ spark }) => spark)));
     const script = join(packageRoot(), "scripts/oracle/answer.py");
-    execFileSync(python, [script, questions, replies], { env, cwd: folder, stdio: "inherit" });
+    // Spark's workers complain whenever `take` stops early, so their output shows only on failure.
+    const options = { env, cwd: folder, stdio: "pipe", maxBuffer: Infinity } as const;
+    execFileSync(python, [script, questions, replies], options);
     return JSON.parse(await readFile(replies, "utf8"));
   } finally {
     await rm(folder, { recursive: true, force: true });

@@ -25,7 +25,8 @@ import {
   type StoreAddress,
 } from "./object-store";
 
-const CHUNK_BYTES = 1024 * 1024;
+/** Small enough to be read without the thread pool, and to stay in the processor's cache. */
+const CHUNK_BYTES = 256 * 1024;
 const KEYS_PER_LISTING = 1000;
 
 interface FoundFile {

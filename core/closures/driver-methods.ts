@@ -1,11 +1,11 @@
 import { KindlingError } from "../errors";
 import { Refusal } from "./refusal";
 import { tagOf, unitTagOf } from "./tags";
-import { ANY_NAME, type FreeVariable, type Unit } from "./unit";
+import { ALWAYS_RUNS, ANY_NAME, type FreeVariable, type Unit } from "./unit";
 
 /** Methods that the language or the engine calls with no mention in the job's source. */
 const CALLED_UNSEEN = [
-  ...["constructor", "toString", "valueOf", "toJSON", "next", "return", "then"],
+  ...[ALWAYS_RUNS, "constructor", "toString", "valueOf", "toJSON", "next", "return", "then"],
   ...["add", "copy", "isZero", "merge", "reset", "getPartition", "numPartitions", "read"],
 ];
 

@@ -5,7 +5,7 @@ import type { Payload } from "../plan";
 import type { Constant } from "./constants";
 import { describeData } from "./describe-data";
 import type { DriverMethods } from "./driver-methods";
-import { type Address, type ForeignValues, isPackage } from "./foreign-values";
+import { type Address, type ForeignValues, isObject, isPackage } from "./foreign-values";
 import { type Graph, type GraphNode, type Operand, USUAL_PROTOTYPE } from "./graph";
 import { GraphBuilder } from "./graph-builder";
 import { hidesState, isNative, ownerOf, privateStateProblem } from "./hidden-state";
@@ -207,7 +207,7 @@ export class GraphWriter {
     return read().map((access: VariableAccess, at) => {
       const variable = unit.variables[at];
       const reason = unit.members && this.driverMethods.reasonAgainstVariable(fn, unit, at);
-      if (reason) {
+      if (reason && !holdsPrimitive(access)) {
         const absent = this.builder.add(["absent", reason]);
         return variable.inCell ? this.builder.add(["cell", absent]) : absent;
       }
@@ -228,6 +228,15 @@ export class GraphWriter {
           : `not available. ${messageOf(error)}`;
       return this.builder.refuse({ text }, step);
     }
+  }
+}
+
+/** Such a variable always travels, since no stand-in could make `if (flag)` fail. */
+function holdsPrimitive([get]: VariableAccess): boolean {
+  try {
+    return !isObject(get());
+  } catch {
+    return false;
   }
 }
 

@@ -12,6 +12,9 @@ export interface FreeVariable {
 /** Among mentions: the code calls a method whose name it computes. */
 export const ANY_NAME = "*";
 
+/** The name of a member that may run with no mention, as one with a computed key does. */
+export const ALWAYS_RUNS = "";
+
 export interface ClassMember {
   readonly name: string;
   /** Indexes into the class's variables. */

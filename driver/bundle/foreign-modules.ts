@@ -8,13 +8,10 @@ import {
   LIBRARY,
   type View,
 } from "../../core/closures/foreign-values";
+import { nativeImport } from "../native-import";
 import { isInNodeModules, nameWithin } from "./package-files";
 
 const nodeRequire = createRequire(process.execPath);
-
-// The engine's own build would turn a plain import() into require().
-// eslint-disable-next-line @typescript-eslint/no-implied-eval
-const nodeImport = new Function("url", "return import(url)") as (url: string) => Promise<object>;
 
 /** Packages and built-ins in the driver. Node loads them from where they are installed, as ever. */
 export class ForeignModules {
@@ -34,7 +31,7 @@ export class ForeignModules {
   /** Loads an ES module, which may have top-level await, so that `require` finds it ready. */
   async prepare(origin: string): Promise<void> {
     if (this.exports.has(origin)) return;
-    this.exports.set(origin, await nodeImport(pathToFileURL(resolve(this.root, origin)).href));
+    this.exports.set(origin, await nativeImport(pathToFileURL(resolve(this.root, origin)).href));
   }
 
   require(origin: string): unknown {

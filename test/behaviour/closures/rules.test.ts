@@ -79,6 +79,7 @@ const EXPECTED = {
   "driver methods": {
     "a class with methods for the driver": [2, 4],
     "an object with methods for the driver": [3, 6],
+    "a constructor for the driver": 6,
     "records with methods for the driver": [2, 4],
     "an unused method that needs a later declaration": 1,
   },

@@ -20,6 +20,7 @@ export class Capturer {
 
   constructor(
     scope: Omit<CaptureScope, "rebuilt">,
+    /** Unset in a task, where nothing is rebuilt or left behind. */
     private readonly constants?: Constants,
   ) {
     this.scope = { ...scope, rebuilt: (value) => this.rebuilt.get(value) };
@@ -65,7 +66,7 @@ export class Capturer {
         if (!(error instanceof Refusal)) throw error;
         const [value, constant] = this.innermostConstant(error) ?? [];
         if (value && constant && !hasChanged(value, constant)) this.rebuilt.set(value, constant);
-        else if (!driverMethods.omitFor(error))
+        else if (!this.constants || !driverMethods.omitFor(error))
           throw explain(error, subjectOf(error.root), constant);
       }
     }

@@ -107,8 +107,9 @@ export class JobShipping implements Shipping {
         return {
           name,
           mappings,
-          units,
-          factories: factories.map((it, at) => (isNeeded(at) ? it : null)),
+          // Mentions serve only the driver, and those of an initialiser quote top-level strings.
+          units: units.map((unit) => ({ ...unit, mentions: [], members: undefined })),
+          factories: factories.map((factory, at) => (isNeeded(at) ? factory : null)),
         };
       });
     const bundle: TaskBundle = { files, ...(await this.packages()) };

@@ -68,7 +68,8 @@ async function attempt(
       bundle: true,
       // The only format that allows top-level await. With no import or export left, it is a function body.
       format: "esm",
-      supported: { "dynamic-import": false },
+      // A computed import() then becomes require(), but only a true one waits for top-level await.
+      supported: { "dynamic-import": entries.some(([, { kind }]) => kind === "async") },
       define: { "import.meta": "__importMeta" },
       banner: { js: "var __importMeta = {}, __hostRequire = require;" },
       minifyWhitespace: true,

@@ -19,6 +19,11 @@ export type ColumnType = InferredType | "integer" | "bigint" | ((cell: string) =
 export interface ColumnSurvey {
   readonly name: string;
   readings: number;
+  /** Roughly how many cells hold a value, perhaps with a unit, and how many plain text. */
+  values: number;
+  texts: number;
+  /** The first cell that left the column with no reading. */
+  misfit?: string;
 }
 
 /** By column position. */

@@ -11,6 +11,7 @@ import {
 } from "../../core/files/csv-typing";
 import type { CsvSpec, QuoteScan, ReadSpec } from "../../core/files/read-spec";
 import { isWholeFile, type Split } from "../../core/files/split";
+import { preview } from "../../core/preview";
 
 /** Runs a job that gives one record for each split. */
 export type Scanner = (spec: ReadSpec, splits: readonly Split[]) => Promise<unknown[]>;
@@ -53,6 +54,7 @@ export async function withInferredTypes(
   spec: CsvSpec,
   splits: readonly Split[],
   scan: Scanner,
+  warn: (message: string) => void,
 ): Promise<Split[]> {
   if (splits.length === 0) return [];
   // Functions need not travel to a job that converts nothing.
@@ -60,23 +62,58 @@ export async function withInferredTypes(
   const surveys = (await scan(surveySpec, splits)) as FileSurvey[];
   const byFile = new Map<string, FileSurvey>();
   splits.forEach(({ file }, index) => {
-    const known = byFile.get(file.name) ?? surveys[index];
-    known.forEach((column, position) => (column.readings &= surveys[index][position].readings));
-    byFile.set(file.name, known);
+    const known = byFile.get(file.name);
+    byFile.set(
+      file.name,
+      known?.map((column, at) => merged(column, surveys[index][at])) ?? surveys[index],
+    );
   });
 
-  const namesakes = new Map<string, ColumnSurvey[]>();
+  // Columns of one name and the same readings count as one, which keeps these lists short.
+  const namesakes = new Map<string, Map<number, ColumnSurvey>>();
   for (const column of [...byFile.values()].flat()) {
-    const known = namesakes.get(column.name) ?? [];
-    if (!known.some(({ readings }) => readings === column.readings)) known.push(column);
-    namesakes.set(column.name, known);
+    const known = namesakes.get(column.name) ?? new Map<number, ColumnSurvey>();
+    const alike = known.get(column.readings);
+    namesakes.set(column.name, known.set(column.readings, alike ? merged(alike, column) : column));
   }
+  const namesakesOf = (name: string): ColumnSurvey[] => [...(namesakes.get(name)?.values() ?? [])];
+  for (const name of namesakes.keys()) {
+    const warning = Object.hasOwn(spec.schema ?? {}, name)
+      ? undefined
+      : nearMiss(namesakesOf(name), spec);
+    if (warning) warn(warning);
+  }
+
   const typingOf = (file: FileSurvey = []): FileTyping =>
     file.map((column) => {
-      const others = namesakes.get(column.name) ?? [];
+      const others = namesakesOf(column.name);
       return { type: typeOf(others), ...spellingOf(column, file, others) };
     });
   return splits.map((split) => ({ ...split, typing: typingOf(byFile.get(split.file.name)) }));
+}
+
+function merged(a: ColumnSurvey, b: ColumnSurvey): ColumnSurvey {
+  const [values, texts] = [a.values + b.values, a.texts + b.texts];
+  return {
+    name: a.name,
+    readings: a.readings & b.readings,
+    values,
+    texts,
+    misfit: a.misfit ?? b.misfit,
+  };
+}
+
+/** Explains a column that stays text though most of its cells are values. Ids are meant to stay so. */
+function nearMiss(columns: readonly ColumnSurvey[], { source }: CsvSpec): string | undefined {
+  const { name, values, texts, misfit } = columns.reduce(merged);
+  if (typeOf(columns) !== "string" || values <= texts || /^\+?\d+$/.test(misfit ?? ""))
+    return undefined;
+  const cause =
+    misfit === undefined ? "its cells are spelled in several ways" : `of ${preview(misfit)}`;
+  return (
+    `The column ${preview(name)} of ${source} stays text because ${cause}. ` +
+    "To convert it, use the nullValues or schema option."
+  );
 }
 
 function typeOf(columns: readonly ColumnSurvey[]): InferredType {

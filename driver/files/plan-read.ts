@@ -22,12 +22,13 @@ const whole = (file: InputFile): Split => ({ file, start: 0, end: file.size });
 /** Lists the input, pins each file to its present version, and deals it into partitions. */
 export async function planRead(host: FileHost, request: ReadRequest): Promise<ReadPlan> {
   const { app } = host;
+  const warn = (message: string): void => app.emit({ kind: "warning", message });
   const options = checkedOptions(request);
   const { stores } = await app.storage();
   const listed = await listInputs(stores, request.paths);
   const source = nameOf([request.paths].flat());
   if (listed.length === 0 && !request.partitionPerFile) {
-    app.emit({ kind: "warning", message: `${source} holds no files, so its RDD is empty.` });
+    warn(`${source} holds no files, so its RDD is empty.`);
   }
   const files = app.tasksShareDisk ? listed : await uploadLocalFiles(app, listed);
   const spec = specFor(request.format, options, source, app.id);
@@ -62,7 +63,10 @@ export async function planRead(host: FileHost, request: ReadRequest): Promise<Re
     case "csv": {
       const scan: Scanner = async (spec, splits) => (await host.runRead(plan(spec, splits))).flat();
       const splits = await cutAtRecords(spec, files.flatMap(cut), scan);
-      return plan(spec, options.inferTypes ? await withInferredTypes(spec, splits, scan) : splits);
+      return plan(
+        spec,
+        options.inferTypes ? await withInferredTypes(spec, splits, scan, warn) : splits,
+      );
     }
     case "parquet": {
       const { cutAtRowGroups } = await import("./plan-parquet");

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { KindlingError } from "../../core/errors";
 import type { FileTask } from "./file-task";
-import { decodeWindows1252 } from "./text/encodings";
+import { decodeInvalidUtf8 } from "./text/encodings";
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -14,7 +14,7 @@ export function stringDecoder(fileName: string, task: FileTask): (bytes: Buffer)
     if (!text.includes("\ufffd") || isUtf8(bytes)) return text;
     const message = `{count} string(s) are not valid UTF-8, and were read as Windows-1252 (as in ${fileName}).`;
     task.note("invalid strings", message, 1);
-    return decodeWindows1252(bytes);
+    return decodeInvalidUtf8(bytes);
   };
 }
 

@@ -16,6 +16,9 @@ import { fitsNumber, looksLikeNumber, plainNumber } from "./numbers";
 
 const BOOLEAN = /^(true|false)$/i;
 const SMALL_INTEGER = /^(0|-?[1-9]\d{0,14})$/;
+const WITH_UNIT = /^-?\p{Sc} ?-?\d[\d.,\s]*$|^-?\d[\d.,\s]*(\p{Sc}|%|\s\p{L}{1,3})$/u;
+/** Enough to tell a column of text from one of values that a few cells spoil. */
+const CELLS_COUNTED = 200;
 const DECLARED_BOOLEANS = new Map([
   ...["true", "t", "yes", "y", "1"].map((word) => [word, true] as const),
   ...["false", "f", "no", "n", "0"].map((word) => [word, false] as const),
@@ -29,16 +32,19 @@ export class Surveyor {
     names: readonly string[],
     private readonly nullValues: readonly string[],
   ) {
-    this.columns = names.map((name) => ({ name, readings: ANY_READING }));
+    this.columns = names.map((name) => ({ name, readings: ANY_READING, values: 0, texts: 0 }));
   }
 
   add(cells: readonly string[]): void {
     this.columns.forEach((column, index) => {
-      if (column.readings === 0) return;
+      if (column.readings === 0 && column.values + column.texts >= CELLS_COUNTED) return;
       const cell = (cells[index] ?? "").trim();
-      if (cell !== "" && !this.nullValues.includes(cell)) {
-        column.readings &= readingsOf(cell, column.readings);
-      }
+      if (cell === "" || this.nullValues.includes(cell)) return;
+      column.readings &= readingsOf(cell, column.readings);
+      if (column.readings === 0) column.misfit ??= cell.slice(0, 100);
+      const isValue =
+        column.readings !== 0 || WITH_UNIT.test(cell) || readingsOf(cell, ANY_READING);
+      column[isValue ? "values" : "texts"]++;
     });
   }
 }

@@ -29,19 +29,21 @@ export function detectLayout(lines: readonly string[], spec: CsvSpec): Layout | 
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0] ?? "")?.[1];
   const firstLine = Math.max(spec.skipLines ?? 0, declared ? 1 : 0);
   const rowsBy = (separator: string, limit: number): Row[] =>
-    rowsOf(lines, firstLine, { ...spec, separator }, limit);
+    rowsOf(lines, firstLine, { ...spec, separator, spaced: false }, limit);
   const separator = spec.separator ?? declared ?? detectSeparator(rowsBy);
-  const rows = rowsBy(separator, Infinity);
-  if (rows.length === 0) return undefined;
+  const top = rowsBy(separator, ROWS_COMPARED);
+  if (top.length === 0) return undefined;
+  const index = spec.header && spec.skipLines === undefined ? headerIndex(top) : 0;
+  const spaced = spec.header && isSpaced(lines, top.slice(index), separator);
 
   const { quote, backslashEscapes } = spec;
-  const quoting = { separator, quote, backslashEscapes };
+  const quoting = { separator, quote, backslashEscapes, spaced };
+  const rows = rowsOf(lines, firstLine, quoting, Infinity);
   const cellsOf = (data: readonly Row[]): string[][] => data.map((row) => row.cells);
   if (!spec.header) {
     const columns = spec.columns ?? uniqueNames(rows[0].cells.map(() => ""));
     return { ...quoting, columns, linesAbove: firstLine, rows: cellsOf(rows) };
   }
-  const index = spec.skipLines === undefined ? headerIndex(rows.slice(0, ROWS_COMPARED)) : 0;
   const data = cellsOf(rows.slice(index + 1));
   return {
     ...quoting,
@@ -91,11 +93,27 @@ function detectSeparator(rowsBy: (separator: string, limit: number) => Row[]): s
     const score = splitsHeader ? count + rows.length : splitsMost && separator !== "|" ? count : 0;
     if (score > best.score) best = { separator, score };
   }
-  // One column of numbers, with decimal commas.
-  const [first, ...rest] = rowsBy(";", ROWS_COMPARED).map((row) => row.cells.join(";"));
-  const oneColumn = best.separator === "," && first !== undefined && !first.includes(",");
-  const decimals = rest.length > 0 && rest.every((line) => /^-?[\d.]+(,\d+)?$/.test(line));
-  return oneColumn && decimals ? ";" : best.separator;
+  return best.separator === "," && isColumnOfDecimals(rowsBy(";", ROWS_COMPARED))
+    ? ";"
+    : best.separator;
+}
+
+function isColumnOfDecimals(rows: readonly Row[]): boolean {
+  if (rows.length < 2 || rows.some(({ cells, faulty }) => faulty || cells.length > 1)) return false;
+  const [header, ...data] = rows.map(({ cells }) => cells[0]);
+  return !header.includes(",") && data.every((cell) => /^-?[\d.]+(,\d+)?$/.test(cell));
+}
+
+/** Whether every separator is followed by a space, as when a table is typed. */
+function isSpaced(lines: readonly string[], rows: readonly Row[], separator: string): boolean {
+  const spaced = ({ firstLine, nextLine }: Row): boolean =>
+    lines
+      .slice(firstLine, nextLine)
+      .join("")
+      .replace(/"[^"]*"/g, "quoted")
+      .split(separator)
+      .every((cell, index) => index === 0 || cell === "" || cell.startsWith(" "));
+  return rows[0].cells.length > 1 && rows.every(spaced);
 }
 
 const filled = (row: Row): string[] => row.cells.filter((cell) => cell.trim() !== "");
@@ -106,13 +124,14 @@ const isYear = (cell: string): boolean => /^\s*(19|20)\d\d\s*$/.test(cell);
 function headerIndex(rows: readonly Row[]): number {
   const { width } = usualWidth(rows);
   const isSparse = (row: Row): boolean =>
-    row.cells.length < width || (filled(row).length < width && row.cells.at(-1)?.trim() === "");
+    row.cells.length < width || filled(row).length * 2 <= width || row.cells.at(-1)?.trim() === "";
   const top = rows.slice(0, MOST_TITLE_ROWS + 1);
   const firstFull = top.findIndex((row) => !isSparse(row));
   const reachable = firstFull < 0 ? top : top.slice(0, firstFull + 1);
   const isWide = (row: Row): boolean => row.cells.length === width && filled(row).length > 1;
   const afterGap = reachable.findIndex((row, at) => at > 0 && row.afterEmptyRow && isWide(row));
-  return [afterGap, reachable.findIndex(isWide)].find((index) => isHeader(rows, index)) ?? 0;
+  const candidates = [afterGap, reachable.findIndex(isWide), firstFull];
+  return candidates.find((index) => isHeader(rows, index)) ?? 0;
 }
 
 function isHeader(rows: readonly Row[], index: number): boolean {

@@ -2,6 +2,8 @@ export interface Quoting {
   readonly separator: string;
   readonly quote: string;
   readonly backslashEscapes: boolean;
+  /** A space after a separator is part of it. */
+  readonly spaced: boolean;
 }
 
 /**
@@ -18,8 +20,10 @@ export class RowParser {
   private readonly separator: string;
   private readonly quote: string;
   private readonly backslashEscapes: boolean;
+  private readonly spaced: boolean;
 
-  constructor({ separator, quote, backslashEscapes }: Quoting) {
+  constructor({ separator, quote, backslashEscapes, spaced }: Quoting) {
+    this.spaced = spaced;
     this.separator = separator;
     this.quote = quote;
     this.backslashEscapes = backslashEscapes;
@@ -48,7 +52,7 @@ export class RowParser {
         this.field = "";
       }
       if (next < 0) return cells;
-      at = next + 1;
+      at = this.spaced && line[next + 1] === " " ? next + 2 : next + 1;
     }
   }
 

@@ -130,7 +130,7 @@ function openColumns(
     if (!(end <= file.size)) throw new DamagedData("a column lies past its end");
     return { start, end };
   });
-  const streams = chunkStreams(file, ranges, task.bufferBytes);
+  const streams = chunkStreams(file, ranges, task.bufferBytes / 4);
   return Promise.all(
     chunks.map(async ({ type, codec, path_in_schema: pathInSchema }, index) => {
       const schemaPath = decoding(() => getTreePath(schema, pathInSchema));

@@ -10,6 +10,10 @@ import { fieldOf, type Fields, fieldsOf, widen } from "../shapes";
 import { type ColumnPlan, noFields, planOfShape, planOfType } from "./column-plans";
 
 const CODECS = { none: "UNCOMPRESSED", snappy: "SNAPPY", gzip: "GZIP", zstd: "ZSTD" } as const;
+/** Encoding a row group takes its size several times over. */
+const SHARE_OF_BUFFER = 1 / 4;
+/** As rows on the heap. */
+const LARGEST_GROUP_BYTES = 128 * 2 ** 20;
 
 /** A file whose schema is fixed. */
 class RowGroupWriter {
@@ -99,7 +103,8 @@ export async function writeParquet(
       rows.push(row);
     }
     rowBytes += estimateItemBytes(batch) * batch.length;
-    if (rowBytes >= task.bufferBytes) await flush();
+    if (rowBytes >= Math.min(task.bufferBytes * SHARE_OF_BUFFER, LARGEST_GROUP_BYTES))
+      await flush();
   }
   // An empty partition has no schema to write.
   if (shape === UNKNOWN) return { complete: false };

@@ -24,10 +24,28 @@ const UTF_8: Encoding = {
 /** Bytes 0x80 to 0x9F. Some versions of Node decode them as the control characters of Latin-1. */
 const WINDOWS_1252_EXTRAS = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
-export function decodeWindows1252(bytes: Buffer): string {
+function decodeWindows1252(bytes: Buffer): string {
   return bytes
     .toString("latin1")
     .replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252_EXTRAS[control.charCodeAt(0) - 0x80]);
+}
+
+/** The UTF-8 of Western letters, punctuation and emoji, which no one writes by chance in Windows-1252. */
+const TELLING_UTF_8 = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]|\xf0\x9f[\x80-\xbf]{2}/;
+const SEQUENCE_OR_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** Reads invalid UTF-8 as Windows-1252: all of it, or only the stray bytes if the rest is plainly UTF-8. */
+export function decodeInvalidUtf8(bytes: Buffer): string {
+  const latin1 = bytes.toString("latin1");
+  let lead = 0;
+  const mixed = latin1.replace(SEQUENCE_OR_BYTE, (match) => {
+    const sequence = Buffer.from(match, "latin1");
+    const valid = match.length > 1 && isUtf8(sequence);
+    lead += valid ? 1 : -1;
+    return valid ? sequence.toString() : decodeWindows1252(sequence);
+  });
+  return lead > 0 || TELLING_UTF_8.test(latin1) ? mixed : decodeWindows1252(bytes);
 }
 
 function utf16(order: "le" | "be"): Encoding {

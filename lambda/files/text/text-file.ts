@@ -6,7 +6,7 @@ import { compressionShownBy, decompressFile } from "../compression/decompress";
 import type { FileTask } from "../file-task";
 import type { OpenFile } from "../open-file";
 import { rejectOtherFormat, tooLarge } from "../read-errors";
-import { decodeWindows1252, type Detection, detectEncoding, type Encoding } from "./encodings";
+import { decodeInvalidUtf8, type Detection, detectEncoding, type Encoding } from "./encodings";
 import { afterBreak, cutLines, endOfLine, type Piece } from "./line-cutter";
 
 /** Further into a file, an error gives only a byte offset, since counting lines means reading again. */
@@ -76,7 +76,7 @@ export class TextFile {
       text = encoding.decode(bytes.subarray(0, -cut));
     }
     text ??= this.decodeByLine(bytes, (line) =>
-      this.detection.assumed ? decodeWindows1252(line) : "\ufffd",
+      this.detection.assumed ? decodeInvalidUtf8(line) : "\ufffd",
     ).text;
     return { text, isWhole: this.head.isWhole };
   }
@@ -175,7 +175,7 @@ export class TextFile {
   private async *salvage(piece: Piece): AsyncIterable<TextPiece> {
     const { bytes, offset } = piece;
     if (this.detection.assumed) {
-      const { text, faults } = this.decodeByLine(bytes, decodeWindows1252);
+      const { text, faults } = this.decodeByLine(bytes, decodeInvalidUtf8);
       const message =
         `{count} line(s) in ${this.spec.source} are not valid UTF-8, and were read as Windows-1252 ` +
         `(as in ${this.name}). If that is wrong, set the encoding option.`;

@@ -24,6 +24,14 @@ describe("files as people and spreadsheets save them", () => {
     ["Excel's Unicode text", utf16(`\ufeff${separatedBy("\t")}`)],
     ["Windows-1252", Buffer.from(CLEAN, "latin1")],
     ["semicolons", separatedBy(";")],
+    [
+      "every field quoted",
+      'name,city,total\nZoë,Paris~ FR,12\nBob,,7\nAl,a ""b"",3'
+        .replace(/[^,\n]+/g, '"$&"')
+        .replace("~", ","),
+    ],
+    ["a space after each separator", separatedBy(", ")],
+    ["group names above the header", `Person,,\n${CLEAN}`],
     ["bars", separatedBy("|")],
     ["a sep= line", `sep=^\r\n${separatedBy("^")}`],
     ["a title", `Sales report\n${CLEAN}`],
@@ -152,6 +160,10 @@ describe("types", () => {
       [1234.5, -3],
     ],
     [
+      ["(1.5)", "2.5-", "１２．５"],
+      [-1.5, -2.5, 12.5],
+    ],
+    [
       ["1", "N/A"],
       ["1", "N/A"],
     ],
@@ -192,6 +204,25 @@ describe("types", () => {
     expect(await column(["01/02/2024"], { dateOrder: "mdy" })).toEqual([day("2024-01-02")]);
     expect(await column(["1.234"], { decimal: "," })).toEqual([1234]);
     expect(await column(["1.234"], {}, ",")).toEqual([1.234]);
+  });
+
+  test("a column of values that stays text is explained, unless it is one of ids", async () => {
+    const rig = fileRig();
+    const text =
+      "n,price,zip,name,day\n1,$5,12345,a,13/01/2024\n2,$6,54321,b,01/13/2024\nTotal,$11,01234,7,";
+    await rig.parse("csv", text, { inferTypes: true });
+    expect(
+      rig.warnings().map((warning) => /column '(\w+)'.*because of '(.*)'/.exec(warning).slice(1)),
+    ).toEqual([
+      ["n", "Total"],
+      ["price", "$5"],
+      ["day", "01/13/2024"],
+    ]);
+  });
+
+  test("a row of group names above the header is a title, and a quoted table of numbers is a table", async () => {
+    expect(await csv("Who,,What,\na,b,c,d\nx,y,1,2")).toEqual([{ a: "x", b: "y", c: "1", d: "2" }]);
+    expect(await csv('"a","b"\n"1","2"')).toEqual([{ a: "1", b: "2" }]);
   });
 
   test("another column settles an ambiguity", async () => {

@@ -20,6 +20,17 @@ describe("encodings", () => {
     ]);
   });
 
+  test("a stray byte does not garble the UTF-8 round it, nor a chance sequence Windows-1252", async () => {
+    const stray = Buffer.concat([
+      Buffer.from("Zoë "),
+      latin1("\xe9\n"),
+      Buffer.from("Мир"),
+      latin1("\xa0\n"),
+    ]);
+    const bytes = Buffer.concat([stray, latin1("\x84gro\xdf\x93")]);
+    expect(await fileRig().parse("text", bytes)).toEqual(["Zoë é", "Мир\u00a0", "„groß“"]);
+  });
+
   test("a declared encoding makes invalid bytes an error that names the line and the option", async () => {
     const reading = fileRig().parse("text", latin1("ok\nok\ncaf\xe9\n"), { encoding: "utf8" });
     await expect(reading).rejects.toThrow(

@@ -1,4 +1,6 @@
-import { type CliResult, runCli, runJob, tempFolder } from "../../support/cli";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { type CliResult, ROOT, runCli, runJob, tempFolder } from "../../support/cli";
 
 const CONTEXT = 'import { SparkContext } from "kindling";\nconst sc = new SparkContext();\n';
 
@@ -99,4 +101,15 @@ test("a local run loads no AWS SDK and no file format", async () => {
   const run = await runJob(source, { files: { "spy.cjs": spy }, env });
   expect(run).toMatchObject({ code: 0, stdout: expect.stringContaining("vendor/commander") });
   expect(run.stdout).not.toMatch(/aws-sdk|smithy|hyparquet|fzstd/);
+});
+
+test("a job imports an ES module package, also once the engine starts from its code cache", async () => {
+  const cwd = tempFolder({
+    "node_modules/modern/package.json": '{ "type": "module", "exports": { "import": "./a.js" } }',
+    "node_modules/modern/a.js": "export const answer = await Promise.resolve(42);",
+  });
+  const source = 'import { answer } from "modern"; console.log(String(answer));';
+  await runJob(`${CONTEXT}await sc.range(0, 1).count();`);
+  expect(readdirSync(join(ROOT, "dist/.cache")).join()).toMatch(/driver.*worker/);
+  expect(await runJob(source, { cwd })).toMatchObject({ code: 0, stdout: "42\n" });
 });

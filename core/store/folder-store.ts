@@ -24,6 +24,7 @@ import {
   type StagedObject,
   type StoreAddress,
 } from "./object-store";
+import { partBytesFor } from "./part-size";
 
 /** Small enough to be read without the thread pool, and to stay in the processor's cache. */
 const CHUNK_BYTES = 256 * 1024;
@@ -42,6 +43,7 @@ export class FolderStore implements ObjectStore {
   constructor(
     private readonly root: string,
     private readonly requests: RequestCounts = { reads: 0, writes: 0 },
+    private readonly partBytes: number = partBytesFor(),
   ) {
     this.address = { kind: "folder", root };
   }
@@ -53,7 +55,7 @@ export class FolderStore implements ObjectStore {
   }
 
   create(key: string): ObjectWriter {
-    return new FolderWriter(key, this.pathOf(key), this.requests);
+    return new FolderWriter(key, this.pathOf(key), this.requests, this.partBytes);
   }
 
   async publish({ key, token }: StagedObject): Promise<void> {

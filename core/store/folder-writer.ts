@@ -5,9 +5,6 @@ import { codeOf } from "../errors";
 import { append, explainFileError } from "./file-io";
 import type { ObjectWriter, RequestCounts, StagedObject } from "./object-store";
 
-/** The part size by which requests are counted as if the object had gone to S3. */
-const PART_BYTES = 8 * 1024 * 1024;
-
 const STAGED_NAME = /^\.(.+)\.[0-9a-f-]{36}\.kindling-staged$/s;
 
 /** A hidden file beside its destination, so that publishing is one atomic rename. */
@@ -32,6 +29,8 @@ export class FolderWriter implements ObjectWriter {
     private readonly key: string,
     private readonly path: string,
     private readonly requests: RequestCounts,
+    /** Requests are counted as if the object had gone to S3 in parts of this size. */
+    private readonly partBytes: number,
   ) {
     this.staged = stagedPath(path, this.token);
   }
@@ -42,7 +41,7 @@ export class FolderWriter implements ObjectWriter {
   }
 
   close(): Promise<void> {
-    this.requests.writes += this.size <= PART_BYTES ? 1 : this.parts() + 2;
+    this.requests.writes += this.size <= this.partBytes ? 1 : this.parts() + 2;
     return this.enqueue(() => {
       this.finish();
       renameSync(this.staged, this.path);
@@ -99,6 +98,6 @@ export class FolderWriter implements ObjectWriter {
   }
 
   private parts(): number {
-    return Math.max(1, Math.ceil(this.size / PART_BYTES));
+    return Math.max(1, Math.ceil(this.size / this.partBytes));
   }
 }

@@ -57,3 +57,13 @@ test("a folder counts the requests that S3 would charge for", async () => {
   await store.delete(["a"]);
   expect(stores.requests).toEqual({ reads: 2, writes: 1 });
 });
+
+test.each([
+  [128, 4],
+  [1769, 1],
+])("with %i MB of memory, a 9 MB object counts as %i writes", async (memoryMb, writes) => {
+  const stores = createStores({ memoryMb });
+  const store = await stores.open({ kind: "folder", root: tempFolder() });
+  await store.put("large", Buffer.alloc(9 << 20));
+  expect(stores.requests.writes).toBe(writes);
+});

@@ -6,6 +6,8 @@ import {
 import { GetFunctionConfigurationCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { ListBucketsCommand } from "@aws-sdk/client-s3";
 import { surveyApps } from "../../../infra/clean";
+import { resolveCloud } from "../../../infra/cloud";
+import { deploy } from "../../../infra/deploy";
 import { runCli, runJob, startJob } from "../../support/cli";
 import { accessTo, bucketOf, keysUnder, openBucket } from "../../support/localstack/s3";
 import { s3Client } from "../../support/localstack/s3";
@@ -30,9 +32,19 @@ test("before deploy, a job and doctor both say to deploy", async () => {
   expect(await kindling("doctor")).toMatchObject({ code: 1, stdout: cure });
 });
 
-test("deploying twice changes nothing the second time", async () => {
+test("a deployment that fails says which resource did, and why", async () => {
+  const cloud = await resolveCloud({ kind: "localstack", stack: STACK, ...accessTo() });
+  await expect(deploy(cloud, { changes: { runtime: "nodejs0.x" } }, () => {})).rejects.toThrow(
+    /CREATE_FAILED: Function: .*nodejs0\.x/,
+  );
+});
+
+test("the next replaces it, and deploying twice changes nothing the second time", async () => {
   const first = await kindling("deploy", "--timeout", "60", "--read", "s3://data/logs/");
-  expect(first).toMatchObject({ code: 0, stderr: expect.stringMatching(/Creating.*\nUploading/) });
+  expect(first).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/Removing.*\nCreating.*\nUploading/),
+  });
   const { RevisionId } = await configuration();
   expect(await kindling("deploy")).toMatchObject({ code: 0, stdout: first.stdout, stderr: "" });
   expect(await configuration()).toMatchObject({ RevisionId, Timeout: 60, MemorySize: 1769 });

@@ -95,12 +95,16 @@ function plainRecord(
   const keys = Object.getOwnPropertyNames(value);
   if (!Object.isExtensible(value) || Object.getOwnPropertySymbols(value).length > 0)
     return undefined;
-  const node: GraphNode = ["object", prototype, 0];
+  // Sized exactly, since there may be millions of these.
+  const node = new Array<Operand>(3 + keys.length) as GraphNode;
+  node[0] = "object";
+  node[1] = prototype;
+  let position = 3;
   for (const key of keys) {
     const property = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
     if (!property.writable || !property.enumerable || !property.configurable) return undefined;
     if (key === "__proto__") return undefined;
-    node.push(builder.operand(property.value, key));
+    node[position++] = builder.operand(property.value, key);
   }
   node[2] = builder.shape(keys);
   return node;

@@ -163,6 +163,8 @@ export class GraphWriter {
     const reason = this.driverMethods.reasonAgainst(fn);
     if (reason) return ["absent", reason];
     const keys = Reflect.ownKeys(fn).filter((key) => !STANDARD_KEYS.has(key));
+    if (!Object.isExtensible(fn))
+      keys.push(...["length", "name"].filter((key) => Object.hasOwn(fn, key)));
     const finish = (base: GraphNode, prototype: Operand = USUAL_PROTOTYPE): GraphNode =>
       keys.length > 0 || base[0] === "class"
         ? this.builder.details(base, fn, keys, prototype)

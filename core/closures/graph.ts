@@ -82,7 +82,14 @@ export function isLink(operand: unknown): operand is Link {
   return typeof operand === "object" && operand !== null;
 }
 
-/** The layout is the length of the JSON as four bytes, the JSON, and the blobs. */
+const HEADER_BYTES = 5;
+
+/** Whether a packed capture refers to packages or constants, which may have to be awaited. */
+export function needsPreparing(bytes: Buffer): boolean {
+  return bytes[4] === 1;
+}
+
+/** The layout is the length of the JSON as four bytes, the byte of `needsPreparing`, the JSON, and the blobs. */
 export function packCapture({ blobs, ...rest }: Capture): Buffer {
   let json: Buffer;
   try {
@@ -93,14 +100,18 @@ export function packCapture({ blobs, ...rest }: Capture): Buffer {
       "A function captures more than 512 MB. Put its data in sc.broadcast(), or in an RDD.",
     );
   }
-  const header = Buffer.alloc(4);
+  const header = Buffer.alloc(HEADER_BYTES);
+  header[4] = Number(rest.packages.length + rest.constants.length > 0);
   header.writeUInt32LE(json.length);
   return Buffer.concat([header, json, ...blobs]);
 }
 
 export function unpackCapture(bytes: Buffer): Capture {
-  let offset = 4 + bytes.readUInt32LE();
-  const parsed = JSON.parse(bytes.toString("utf8", 4, offset)) as Omit<Capture, "blobs"> & {
+  let offset = HEADER_BYTES + bytes.readUInt32LE();
+  const parsed = JSON.parse(bytes.toString("utf8", HEADER_BYTES, offset)) as Omit<
+    Capture,
+    "blobs"
+  > & {
     blobs: number[];
   };
   return { ...parsed, blobs: parsed.blobs.map((size) => bytes.subarray(offset, (offset += size))) };

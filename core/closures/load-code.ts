@@ -5,7 +5,7 @@ import { ClassPool, referenceOfCopy, TaskClasses } from "./class-copies";
 import { captureIn, jobClassOf, selfContainedReference } from "./class-references";
 import { describeJobError } from "./compiled-script";
 import { ForeignValues } from "./foreign-values";
-import { type Capture, unpackCapture } from "./graph";
+import { type Capture, needsPreparing, unpackCapture } from "./graph";
 import { GraphReader, type ReadScope } from "./graph-reader";
 import type { CodeLoader, JobCode, TaskCode } from "./job-code";
 import { RebuiltConstants } from "./rebuilt-constants";
@@ -27,6 +27,10 @@ export const loadCode: CodeLoader = (bundle) =>
 interface PreparedCapture {
   readonly capture: Capture;
   readonly constant: ReadScope["constant"];
+}
+
+function withoutConstants(capture: Capture): PreparedCapture {
+  return { capture, constant: () => undefined };
 }
 
 /** Serves one task at a time, since each task takes over the classes of the last. */
@@ -71,7 +75,7 @@ class LoadedBundle implements JobCode {
         if (!found) throw new Error(`The stage's plan has no capture ${id}`);
         return found;
       },
-      classes: this.registry(copies, classes && (await this.prepare(classes))),
+      classes: this.registry(copies, classes && (await this.prepareLazily(classes))),
     };
   }
 
@@ -86,6 +90,12 @@ class LoadedBundle implements JobCode {
     return prepared;
   }
 
+  /** Most tasks never meet a class that their functions do not capture, and so never parse these. */
+  private async prepareLazily(bytes: Buffer): Promise<() => PreparedCapture> {
+    const prepared = needsPreparing(bytes) ? await this.prepare(bytes) : undefined;
+    return () => prepared ?? withoutConstants(unpackCapture(bytes));
+  }
+
   private read(
     { capture: { graph, blobs }, constant }: PreparedCapture,
     classCopy: ReadScope["classCopy"],
@@ -94,7 +104,10 @@ class LoadedBundle implements JobCode {
     return new GraphReader(graph, { unit, foreign, classCopy, constant, blobs }).read();
   }
 
-  private registry(copies: TaskClasses, allClasses: PreparedCapture | undefined): ClassRegistry {
+  private registry(
+    copies: TaskClasses,
+    allClasses: (() => PreparedCapture) | undefined,
+  ): ClassRegistry {
     const anyCopy = copies.anyCopyFor.bind(copies);
     const ownReferences = new WeakMap<object, string>();
     const ownPrototypes = new Map<string, object>();
@@ -120,16 +133,16 @@ class LoadedBundle implements JobCode {
         if (known) return known;
         const capture = captureIn(reference);
         if (capture) {
-          const [constructor] = this.read({ capture, constant: () => undefined }, anyCopy);
+          const [constructor] = this.read(withoutConstants(capture), anyCopy);
           remember(reference, prototypeOf(constructor as object));
           return prototypeOf(constructor as object);
         }
-        // Only now, since most tasks never meet a class that their functions do not capture.
-        if (allClasses) this.read(allClasses, anyCopy);
+        const all = allClasses?.();
+        if (all) this.read(all, anyCopy);
         const late = copies.find(reference);
         if (late) return prototypeOf(late.value);
         throw new KindlingError(
-          allClasses?.capture.refusedClasses?.[reference] ??
+          all?.capture.refusedClasses?.[reference] ??
             `A record is an instance of a class that this job does not have (${reference}).`,
         );
       },

@@ -13,8 +13,8 @@ export interface BuiltJob {
   run(library: object): Promise<void>;
   describeError(error: unknown): ErrorDescription;
   /**
-   * The packages that the functions captured so far need, and that can only be loaded from this
-   * disk, each with the reason: `sharp (a native add-on)`.
+   * The packages that can only be loaded from this disk, each with the reason: `sharp (a native
+   * add-on)`. It covers what was captured since the last call, so a refused job spoils no later one.
    */
   nativeAddons(): Promise<string[]>;
 }

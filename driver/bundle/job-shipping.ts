@@ -16,6 +16,7 @@ export class JobShipping implements Shipping {
   readonly classes: JobClasses;
   private readonly capturer: Capturer;
   private readonly packageIds = new Set<string>();
+  private readonly uncheckedPackageIds = new Set<string>();
   private readonly initialiserIds = new Set<string>();
   private captureCount = 0;
   private classesPayload: Payload | undefined;
@@ -43,6 +44,7 @@ export class JobShipping implements Shipping {
         return `${what} given to ${origin.operator} (${origin.callSite})`;
       },
     );
+    for (const id of captured.capture.packages) this.uncheckedPackageIds.add(id);
     return this.payloadOf(captured);
   }
 
@@ -68,10 +70,14 @@ export class JobShipping implements Shipping {
     return jobCallSite() ?? "unknown";
   }
 
-  /** The packages that what was captured so far needs, and that exist only on this disk. */
+  /** See `BuiltJob.nativeAddons`. */
   async unbundledPackages(): Promise<string[]> {
-    const entries = Object.values((await this.packages()).packages);
-    return entries.flatMap((entry) => (entry.kind === "on-disk" ? [entry.reason] : []));
+    const ids = [...this.uncheckedPackageIds];
+    this.uncheckedPackageIds.clear();
+    const { packages } = await this.packages();
+    return ids
+      .map((id) => packages[id])
+      .flatMap((it) => (it.kind === "on-disk" ? [it.reason] : []));
   }
 
   private payloadOf({ capture, findings }: Captured): Payload {

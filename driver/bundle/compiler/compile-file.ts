@@ -7,12 +7,13 @@ import type { CompiledFile } from "../compiled-file";
 import { Bindings, type FileTraits } from "./bindings";
 import { constantsOf, driverScript } from "./driver-script";
 import { factoryScript } from "./factory-script";
-import { type FoundUnit, UnitFinder } from "./find-units";
+import { UseFinder } from "./find-uses";
 import { membersOf, mentionsIn } from "./mentions";
 import { DEFAULT_LOCAL, staticImports } from "./module-syntax";
 import { SourceText, type Span } from "./source-edits";
 import { isStrict } from "./syntax";
 import { methodOf, nameSourceOf } from "./unit-shape";
+import type { FoundUnit } from "./unit-walk";
 
 /** A file as esbuild left it: plain JavaScript, still with its imports and exports. */
 export interface PlainFile extends FileTraits, Pick<CompiledFile, "name" | "path" | "interop"> {
@@ -33,7 +34,7 @@ export function compileFile(file: PlainFile): CompiledFile {
   };
   const program = parseFile(file, locate);
   const bindings = new Bindings(program, file);
-  const analysis = new UnitFinder(program, bindings, file);
+  const analysis = new UseFinder(program, bindings, file);
   const units = analysis.units.map((found) => describeUnit(found, name, bindings, locate));
   const factories = analysis.units.map((found, at) =>
     found.obstacle

@@ -8,11 +8,12 @@ import {
   importStatements,
   namespaceLocal,
 } from "./bindings";
-import type { FileAnalysis, FoundUnit } from "./find-units";
+import type { FileAnalysis } from "./find-uses";
 import { DEFAULT_LOCAL, removeModuleSyntax } from "./module-syntax";
 import { SourceEdits, type SourceText } from "./source-edits";
 import { keyName, quoted } from "./syntax";
 import { addClassTag, methodOf, nameSourceOf, readerCode } from "./unit-shape";
+import type { FoundUnit } from "./unit-walk";
 
 const WRAPPER = "(function (__kindling, exports, require, module, __filename, __dirname) {";
 

@@ -1,7 +1,7 @@
 import type { Class, Function as FunctionNode } from "acorn";
 import type { Script } from "../../../core/closures/compiled-script";
 import type { Binding } from "./bindings";
-import type { FoundUnit } from "./find-units";
+import type { FoundUnit } from "./unit-walk";
 import { SourceEdits, type SourceText, type Span } from "./source-edits";
 import { quoted } from "./syntax";
 import { addClassTag, computedKeysOf, methodOf, readerCode } from "./unit-shape";

@@ -1,6 +1,6 @@
 import type { AnyNode, Class } from "acorn";
 import { ALWAYS_RUNS, ANY_NAME, type ClassMember } from "../../../core/closures/unit";
-import type { FoundUnit } from "./find-units";
+import type { FoundUnit } from "./unit-walk";
 import { childrenOf, keyName, literalText } from "./syntax";
 
 /** The property names that code may read: after a dot, in a pattern, or as a string. And its `new X`s. */

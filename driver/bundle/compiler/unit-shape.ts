@@ -1,6 +1,6 @@
 import type { AnyNode, Class, Identifier, Property } from "acorn";
 import type { Binding } from "./bindings";
-import type { FoundUnit } from "./find-units";
+import type { FoundUnit } from "./unit-walk";
 import type { SourceEdits } from "./source-edits";
 import { keyName, nameSource } from "./syntax";
 

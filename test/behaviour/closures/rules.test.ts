@@ -63,6 +63,7 @@ const EXPECTED = {
     "computed keys": [1, 2, 3],
     "a method on its own": 25,
     "a patched prototype": ["constructor", "kept", "added"],
+    "a frozen class": [1, 1, 1, 1],
     "a constructor function": [8, 10, true],
     "extending built-ins": [5, ["oh", 7, true], true],
     "#private members that stay in the task": true,

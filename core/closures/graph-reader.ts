@@ -248,7 +248,12 @@ export class GraphReader {
     }
     const [kind] = this.graph.nodes[base[0]];
     if (kind === "class" || kind === "prototype") deleteOtherProperties(target, keys);
-    if (!extensible) Object.preventExtensions(target);
+    if (extensible) return;
+    // The property that a second copy of a class is given must not keep it from being frozen.
+    if (Object.hasOwn(target, Symbol.hasInstance) && !keys.has(Symbol.hasInstance)) {
+      Object.defineProperty(target, Symbol.hasInstance, { configurable: false });
+    }
+    Object.preventExtensions(target);
   }
 }
 

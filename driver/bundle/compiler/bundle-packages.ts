@@ -16,6 +16,8 @@ export interface BundledPackages extends Pick<TaskBundle, "packages" | "packageC
 }
 
 const NATIVE = "a native add-on";
+/** How esbuild wraps a module with top-level await. It does not always refuse to `require` one. */
+const ASYNC_MODULE = /=__esm\(\{async\b/;
 const LOADS_ADDON =
   /\.node["'`]|\bdlopen\b|["'](bindings|node-gyp-build[\w-]*|[@\w/]*node-pre-gyp)["']/;
 
@@ -60,6 +62,7 @@ async function attempt(
     const load = `${kind === "async" ? "import" : "require"}(${JSON.stringify(resolve(root, id))})`;
     return kind === "on-disk" ? [] : [`loaders[${JSON.stringify(id)}] = () => ${load};`];
   });
+  const mayAwait = entries.some(([, { kind }]) => kind === "async");
   try {
     const { outputFiles, metafile } = await build({
       ...ESBUILD_OPTIONS,
@@ -69,7 +72,7 @@ async function attempt(
       // The only format that allows top-level await. With no import or export left, it is a function body.
       format: "esm",
       // A computed import() then becomes require(), but only a true one waits for top-level await.
-      supported: { "dynamic-import": entries.some(([, { kind }]) => kind === "async") },
+      supported: { "dynamic-import": mayAwait },
       define: { "import.meta": "__importMeta" },
       banner: { js: "var __importMeta = {}, __hostRequire = require;" },
       minifyWhitespace: true,
@@ -77,6 +80,7 @@ async function attempt(
       metafile: true,
       plugins: [adaptPackages()],
     });
+    if (!mayAwait && ASYNC_MODULE.test(outputFiles[0].text)) return "it has top-level await";
     const inputs = Object.keys(metafile.inputs).filter((name) => !/^(<stdin>|host:)/.test(name));
     return {
       packages: Object.fromEntries(entries),

@@ -7,6 +7,7 @@ import {
   readdirSync,
   realpathSync,
   renameSync,
+  rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
@@ -32,6 +33,19 @@ import {
 
 const DOWNLOADS_AT_ONCE = 8;
 
+/** Deleted again at exit: the job may exit in mid-save, and a late attempt may make its folder anew. */
+const scratchFolders = new Set<string>();
+
+function deleteScratchFolders(): void {
+  for (const folder of scratchFolders) {
+    try {
+      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    } catch {
+      // It is hidden, and nothing reads it.
+    }
+  }
+}
+
 /**
  * Builds the output in a hidden folder beside it, and renames it into place. Tasks never learn the
  * final path, so a late attempt cannot touch it.
@@ -47,6 +61,8 @@ export async function openLocalOutput(
   const scratch = join(dirname(path), `.kindling-${id}`);
   const [fresh, previous] = [join(scratch, "new"), join(scratch, "previous")];
   await explained(path, async () => mkdirSync(fresh, { recursive: true }));
+  if (scratchFolders.size === 0) process.once("exit", deleteScratchFolders);
+  scratchFolders.add(scratch);
 
   const { store } = await app.storage();
   const disk = storedAt(scratch);
@@ -82,6 +98,7 @@ export async function openLocalOutput(
       }),
     async cleanUp() {
       if (exists(previous) && exists(fresh)) {
+        scratchFolders.delete(scratch);
         throw new KindlingError(`the earlier output could not be put back, and is in ${previous}`);
       }
       await rm(scratch, { recursive: true, force: true, maxRetries: 3 });

@@ -1,12 +1,9 @@
 import { KindlingError } from "../../core/errors";
-import type { InputFile, Split } from "../../core/files/split";
+import type { InputFile } from "../../core/files/split";
 import { ObjectChangedError, ObjectMissingError } from "../../core/store/object-store";
 import type { ReadOptions } from "../../core/store/object-store";
 import type { FileTask } from "./file-task";
 
-const SMALL_FILE_BYTES = 256 * 1024;
-const RUN_BYTES = 2 ** 20;
-const FETCHES_AHEAD = 16;
 /** A split's last record usually ends within this much past it. */
 const FIRST_OVERRUN_BYTES = 16 * 1024;
 
@@ -83,51 +80,7 @@ export class OpenFile {
 }
 
 /** Its failure is met by whoever awaits it later, or by nobody if the reader stops first. */
-function unwatched<Value>(promise: Promise<Value>): Promise<Value> {
+export function unwatched<Value>(promise: Promise<Value>): Promise<Value> {
   promise.catch(() => undefined);
   return promise;
-}
-
-/** Opens each split's file in turn. Small files are fetched whole, and ahead, to hide their latency. */
-export async function* openSplits(
-  splits: readonly Split[],
-  task: FileTask,
-): AsyncIterable<readonly [Split, OpenFile]> {
-  const runs = inRuns(splits);
-  const ahead: Promise<Buffer | undefined>[] = [];
-  const fetchRun = async (run: readonly Split[]): Promise<Buffer | undefined> => {
-    const [first, last] = [run[0].file, run[run.length - 1].file];
-    if (first.size > SMALL_FILE_BYTES) return undefined;
-    const size = last.offset + last.size - first.offset;
-    return new OpenFile({ ...first, size }, task).read(0, size);
-  };
-  for (const [index, run] of runs.entries()) {
-    for (const upcoming of runs.slice(index + ahead.length, index + FETCHES_AHEAD)) {
-      ahead.push(unwatched(fetchRun(upcoming)));
-    }
-    const bytes = await ahead.shift();
-    for (const split of run) {
-      const start = split.file.offset - run[0].file.offset;
-      yield [
-        split,
-        new OpenFile(split.file, task, bytes?.subarray(start, start + split.file.size)),
-      ];
-    }
-  }
-}
-
-/** Groups the splits whose files one request can fetch: small neighbours in an uploaded pack. */
-function inRuns(splits: readonly Split[]): Split[][] {
-  const runs: Split[][] = [];
-  for (const split of splits) {
-    const { key, offset, size, version } = split.file;
-    const run = runs.at(-1) ?? [];
-    const last = run.at(-1)?.file;
-    const follows =
-      version === undefined && last?.key === key && last.offset + last.size === offset;
-    const small = follows && Math.max(size, last.size) <= SMALL_FILE_BYTES;
-    if (small && offset + size - run[0].file.offset <= RUN_BYTES) run.push(split);
-    else runs.push([split]);
-  }
-  return runs;
 }

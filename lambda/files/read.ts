@@ -2,16 +2,19 @@ import type { ReadSpec } from "../../core/files/read-spec";
 import type { Split } from "../../core/files/split";
 import type { Batches } from "../../core/rows";
 import type { FileTask } from "./file-task";
-import { type OpenFile, openSplits } from "./open-file";
+import type { OpenFile } from "./open-file";
+import { openSplits } from "./open-splits";
 import { damaged, DamagedData } from "./read-errors";
 import { readLines, readWholeBinary, readWholeText } from "./text/read-text";
 
 /** The records of a partition's splits, in order. It reads little more than its caller takes. */
-export async function* readSplits(spec: unknown, splits: Batches, task: FileTask): Batches {
+export async function* readSplits(captured: unknown, splits: Batches, task: FileTask): Batches {
+  const spec = captured as ReadSpec;
+  const readsEveryByte = spec.format !== "parquet" || spec.columns === undefined;
   for await (const batch of splits) {
-    for await (const [split, file] of openSplits(batch as Split[], task)) {
+    for await (const [split, file] of openSplits(batch as Split[], readsEveryByte, task)) {
       try {
-        for await (const records of await readerOf(spec as ReadSpec, split, file, task)) {
+        for await (const records of await readerOf(spec, split, file, task)) {
           if (records.length > 0) yield records;
         }
       } catch (error) {

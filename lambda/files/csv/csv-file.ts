@@ -117,10 +117,11 @@ export class CsvFile {
     while (cells.length > columns.length && cells[cells.length - 1].trim() === "") cells.pop();
     while (cells.length < columns.length && this.spec.raggedRows) cells.push("");
     if (cells.length === columns.length) return undefined;
-    const cure = cells.length < columns.length ? "raggedRows" : "separator and skipLines";
+    const cure =
+      cells.length < columns.length ? "raggedRows option" : "separator and skipLines options";
     return new RowFault(
       `it has ${cells.length} field(s) between ${JSON.stringify(separator)}, where the columns ` +
-        `are the ${columns.length} of ${preview(columns)} (see the options ${cure})`,
+        `are the ${columns.length} of ${preview(columns)} (see the ${cure})`,
     );
   }
 

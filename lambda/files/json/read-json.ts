@@ -30,10 +30,10 @@ export async function* readJson(
 }
 
 function detectLayout(sample: string, name: string): Layout {
-  const [first = "", second] = linesOf(sample.trimStart())
-    .map((line) => line.trim())
-    .filter(Boolean);
-  if (first === "{") return "indented";
+  const [top = "", second] = linesOf(sample.trimStart()).filter((line) => line.trim() !== "");
+  const first = top.trim();
+  const goesOn = /^\{.*[,[{]$/s.test(first) && /^[\s"]/.test(second ?? "");
+  if (first === "{" || goesOn) return "indented";
   if (!first.startsWith("[")) return "lines";
   // A lone line of `["a", 1]` is one record in a part file, and two anywhere else.
   if (first !== "[" && NAMED_AS_LINES.test(name)) return "lines";

@@ -55,11 +55,8 @@ const LEAVES: Readonly<Record<ParquetType, Leaf>> = {
     (value) => (Number.isNaN(timeOf(value)) ? undefined : BigInt(timeOf(value))),
   ],
   binary: [{ type: "BYTE_ARRAY" }, (value) => (isUint8Array(value) ? value : undefined)],
-  // The library's own JSON type would round bigints, so the text is made here.
-  json: [
-    { type: "BYTE_ARRAY", logical_type: { type: "JSON" } },
-    (value) => Buffer.from(toJson(value)),
-  ],
+  // The library would round bigints, so the text is made here, and marked as JSON only in the footer.
+  json: [{ type: "BYTE_ARRAY", converted_type: "UTF8" }, toJson],
 };
 
 const TYPE_OF_KIND: Readonly<Record<ScalarKind | "unknown", ParquetType>> = {

@@ -23,10 +23,11 @@ class RowGroupWriter {
 
   constructor(
     readonly shape: Shape,
-    { types, compression }: ParquetFormat,
+    private readonly format: ParquetFormat,
     compress: (bytes: Uint8Array) => Uint8Array,
     private readonly part: PartWriter,
   ) {
+    const { types, compression } = format;
     const fields = shape.kind === "struct" ? [...shape.fields] : [];
     if (fields.length === 0) throw noFields("The record");
     this.columns = fields.map(([name, inner]) => [
@@ -53,6 +54,9 @@ class RowGroupWriter {
   }
 
   async finish(): Promise<void> {
+    for (const [name, { schema }] of this.columns) {
+      if (this.format.types[name] === "json") schema[0].converted_type = "JSON";
+    }
     await this.parquet.finish();
     await this.drain();
   }

@@ -44,7 +44,7 @@ describe("listing", () => {
   const rig = fileRig({ s3: accessTo() });
 
   test("folders, globs and lists skip markers and neighbours", async () => {
-    const data = ["logs/a.txt", "logs/sub/b.txt", "logs/x[1].log", "logs/x1.log", "logs2/c.txt"];
+    const data = ["logs/a.txt", "logs/sub/b.txt", "logs/x1.log", "logs/x[1].log", "logs2/c.txt"];
     const hidden = ["logs/_SUCCESS", "logs/.a.crc", "logs/sub_$folder$"];
     const markers = { logs: "", "logs/": "", "logs/sub": "", "logs/empty/": "" };
     const { url } = await bucketWith({

@@ -58,7 +58,7 @@ describe("Parquet", () => {
       after: `${id}`.repeat(200),
     }));
     await rig.save("parquet", "out", [rows], { compression: "none" });
-    expect(await rig.read("parquet", "out", { columns: ["id"] })).toEqual(
+    expect(await rig.read("parquet", "out", { columns: ["id"], minPartitions: 1 })).toEqual(
       rows.map(({ id }) => ({ id })),
     );
     expect(rig.counts.inputBytes).toBeLessThan(rig.bytes("out/part-00000").length / 20);

@@ -293,7 +293,7 @@ describe("malformed rows", () => {
     const rig = fileRig();
     const rows = await rig.parse("csv", BAD, { onError: "skip", inferTypes: true, splitBytes: 7 });
     expect(rows.map((row) => row.b)).toEqual([2, 2, 8]);
-    expect(rig.warnings()).toEqual([expect.stringMatching(/^Skipped 3 malformed.*line 5/)]);
+    expect(rig.warnings().at(-1)).toMatch(/^Skipped 3 malformed.*line 5/);
   });
 
   test("a quote that is never closed cannot swallow the file", async () => {

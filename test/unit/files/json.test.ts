@@ -26,6 +26,11 @@ test("lines of arrays are records, even a lone one in a part file", async () => 
   expect(await json(" [ ] ")).toEqual([]);
 });
 
+test("an object over several lines is one record, but a first line that is cut short is malformed", async () => {
+  expect(await json('{"items": [\n  {"a": 1}\n]}\n')).toEqual([{ items: [{ a: 1 }] }]);
+  expect(await json('{"a": 1,\n{"a": 2}\n', { onError: "skip" })).toEqual([{ a: 2 }]);
+});
+
 test("an array on one line may be far larger than the record limit", async () => {
   const values = Array.from({ length: 20_000 }, (_, id) => ({ id, text: 'a,"b\\' }));
   const found = await json(JSON.stringify(values), { maxRecordBytes: 1000 });

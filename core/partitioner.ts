@@ -51,7 +51,21 @@ export class BoundedPartitioner extends Partitioner {
     super();
   }
 
+  /** A key that cannot be ordered against the bounds, as a join may bring, goes to partition 0. */
   getPartition(key: unknown): number {
+    try {
+      return this.rangeOf(key);
+    } catch (error) {
+      if (this.bounds && error instanceof KindlingError) return 0;
+      throw error;
+    }
+  }
+
+  /**
+   * As `getPartition`, but a key that cannot be ordered is an error, as it must be in a sort.
+   * @internal
+   */
+  rangeOf(key: unknown): number {
     const bounds = this.sampledBounds();
     let low = 0;
     let high = bounds.length;
@@ -101,12 +115,13 @@ export function checkPartitionCount(count: unknown, operator: string): number {
 portableClass("Partitioner", Partitioner);
 portableClass("HashPartitioner", HashPartitioner);
 
-export const hashPartitionerOf = portable(
-  "hashPartitioner",
-  (numPartitions: number) => new HashPartitioner(numPartitions),
-);
+portable("hashPartitioner", (numPartitions: number) => new HashPartitioner(numPartitions));
 
-export const boundedPartitionerOf = portable(
+export const strictly = portable("strictly", (ranges: BoundedPartitioner) => ({
+  getPartition: (key: unknown): number => ranges.rangeOf(key),
+}));
+
+portable(
   "boundedPartitioner",
   (numPartitions: number, ascending: boolean, bounds: readonly unknown[]) =>
     new BoundedPartitioner(numPartitions, ascending, bounds),

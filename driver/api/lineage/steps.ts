@@ -1,6 +1,11 @@
 // The few kinds of step that all operators are composed of.
 import { encodeRecords } from "../../../core/codec/records";
-import { isPlainHash, type Partitioner } from "../../../core/partitioner";
+import {
+  isPlainHash,
+  strictly,
+  type BoundedPartitioner,
+  type Partitioner,
+} from "../../../core/partitioner";
 import type {
   Aggregator,
   Computation,
@@ -15,7 +20,7 @@ import type {
 import type { Call } from "../session";
 import { Cargo } from "./capture";
 import type { Later } from "./later";
-import { countOf, routingOf, samePartitioner } from "./partitioning";
+import { countOf, preparationOf, routingOf, samePartitioner } from "./partitioning";
 import { Step } from "./step";
 
 type WithoutOrigin<Each> = Each extends unknown ? Omit<Each, keyof Origin> : never;
@@ -121,6 +126,23 @@ export function shuffle(
 export function partitioned(...args: Parameters<typeof shuffle>): Step {
   const [, parent, partitioner] = args;
   return samePartitioner(parent.partitioner, partitioner) ? parent : shuffle(...args);
+}
+
+/** Moves each pair to its key's range, and fails on a key that has no place in the order. */
+export function ranged(call: Call, parent: Step, ranges: BoundedPartitioner): Step {
+  const count = countOf(ranges);
+  return new Step(call, {
+    parents: [parent],
+    count,
+    partitioner: ranges,
+    shuffles: () => true,
+    needs: [preparationOf(ranges)],
+    build: ([node]) =>
+      shuffled(call, node, {
+        numPartitions: count.value,
+        routing: { kind: "partitioner", partitioner: new Cargo(call, strictly(ranges)).slot() },
+      }),
+  });
 }
 
 /** One pair per key. */

@@ -1,18 +1,14 @@
 import { travelsAs } from "../../../core/closures/recipes";
 import { compareKeys } from "../../../core/keys/order";
 import { sampleKeys, type KeySample } from "../../../core/operators/sampling";
-import {
-  BoundedPartitioner,
-  checkPartitionCount,
-  type Partitioner,
-} from "../../../core/partitioner";
+import { BoundedPartitioner, checkPartitionCount } from "../../../core/partitioner";
 import { collect } from "../actions/jobs";
 import { span } from "../actions/positions";
 import { checkBoolean } from "../arguments";
 import { Later } from "../lineage/later";
 import { countOf, prepareWith, sizeLike } from "../lineage/partitioning";
 import { Step } from "../lineage/step";
-import { narrow, partitioned, perPartition } from "../lineage/steps";
+import { narrow, perPartition, ranged } from "../lineage/steps";
 import type { RDD } from "../rdd/rdd";
 import { stepOf } from "../rdd/step-of";
 import type { Call } from "../session";
@@ -44,19 +40,19 @@ export class RangePartitioner extends BoundedPartitioner {
   }
 }
 
+/** Sorts each partition by key. */
 export function sortWithin(
   call: Call,
   pairs: Step,
-  partitioner: Partitioner,
   ascending: boolean,
   emit: "pairs" | "values",
 ): Step {
   checkBoolean(call, "ascending", ascending);
   return narrow(
     call,
-    [partitioned(call, pairs, partitioner)],
+    [pairs],
     { kind: "sort", ascending, emit },
-    { partitioner: emit === "pairs" ? partitioner : undefined },
+    { partitioner: emit === "pairs" ? pairs.partitioner : undefined },
   );
 }
 
@@ -68,7 +64,7 @@ export function sort(
   emit: "pairs" | "values",
 ): Step {
   const partitioner = new RangePartitioner(numPartitions, pairs, ascending, call);
-  return sortWithin(call, pairs, partitioner, ascending, emit);
+  return sortWithin(call, ranged(call, pairs, partitioner), ascending, emit);
 }
 
 const KEYS_PER_RANGE = 200;

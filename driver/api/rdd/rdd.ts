@@ -135,9 +135,10 @@ export class RDD<out T> extends Transformations<T> {
     partitions?: Partitioning,
     ascending = true,
   ): RDD<[K, V]> {
-    return this.derive("repartitionAndSortWithinPartitions", (call, step) =>
-      sortWithin(call, step, choosePartitioner(call, partitions, [step]), ascending, "pairs"),
-    );
+    return this.derive("repartitionAndSortWithinPartitions", (call, step) => {
+      const placed = partitioned(call, step, choosePartitioner(call, partitions, [step]));
+      return sortWithin(call, placed, ascending, "pairs");
+    });
   }
 
   /** For each key of either RDD, its values in this one and its values in `other`. */

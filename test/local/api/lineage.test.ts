@@ -69,6 +69,10 @@ test("a RangePartitioner places the keys of another RDD, and works in a task", (
   ]);
 });
 
+test("a join reuses a sorted side's ranges, even for keys that have no order among them", () => {
+  expect(cases.value("joinWithSorted")).toEqual([["shuffle", "narrow"], [[30, 3]], [[40, null]]]);
+});
+
 test("coalesce shuffles only when asked", () => {
   expect(jobsOn(cases.run, "coalesce").map(({ shuffles }) => shuffles)).toEqual([0, 1]);
   expect(cases.value("coalesce")).toEqual([3, 3, 3]);

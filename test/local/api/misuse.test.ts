@@ -25,6 +25,7 @@ describe.each(["local[2]", "inline"])("on %s", (master) => {
     ["zip with a longer first", /partition 0 is longer in the first RDD/],
     ["zip with a longer second", /partition 0 is longer in the second RDD/],
     ["sort of objects", /order/],
+    ["sort with one odd key that the sample misses", /Cannot order 'odd'/],
     ["top of mixed types", /order/],
     ["partitioner out of range", /from 0 to 1/],
     ["partitioner out of range in lookup", /from 0 to 1/],

@@ -106,14 +106,17 @@ function isColumnOfDecimals(rows: readonly Row[]): boolean {
 
 /** Whether every separator is followed by a space, as when a table is typed. */
 function isSpaced(lines: readonly string[], rows: readonly Row[], separator: string): boolean {
-  const spaced = ({ firstLine, nextLine }: Row): boolean =>
+  const laterCells = ({ firstLine, nextLine }: Row): string[] =>
     lines
       .slice(firstLine, nextLine)
       .join("")
-      .replace(/"[^"]*"/g, "quoted")
+      .replace(/"[^"]*"/g, "")
       .split(separator)
-      .every((cell, index) => index === 0 || cell === "" || cell.startsWith(" "));
-  return rows[0].cells.length > 1 && rows.every(spaced);
+      .slice(1);
+  const unquoted = (row: Row): string[] => laterCells(row).filter((cell) => cell !== "");
+  return (
+    unquoted(rows[0]).length > 0 && rows.flatMap(unquoted).every((cell) => cell.startsWith(" "))
+  );
 }
 
 const filled = (row: Row): string[] => row.cells.filter((cell) => cell.trim() !== "");

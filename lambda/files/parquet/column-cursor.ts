@@ -56,6 +56,12 @@ export class ColumnCursor {
     return this.rows.slice(this.position, (this.position += count));
   }
 
+  /** Call it once the row group's rows are all taken. */
+  checkSpent(): void {
+    if (this.position < this.rows.length)
+      throw new DamagedData(`the column ${this.name} has too many rows`);
+  }
+
   private get name(): string {
     return this.decoder.pathInSchema.join(".");
   }
@@ -92,7 +98,8 @@ export class ColumnCursor {
       };
       try {
         const header = parquetHeader(reader);
-        const sound = header.compressed_page_size >= 0 && header.uncompressed_page_size >= 0;
+        const sizes = [header.compressed_page_size, header.uncompressed_page_size];
+        const sound = sizes.every((size) => Number.isInteger(size) && size >= 0);
         if (sound && (reader.offset < bytes.length || !mayBeLonger)) {
           this.input.shift(reader.offset);
           return header;

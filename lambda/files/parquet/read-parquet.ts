@@ -38,6 +38,10 @@ export async function* readParquet(
   const finishers = columns.map((column) =>
     finisherFor(column, { spec, task, fileName: file.name }),
   );
+  // A few writers leave the file's count at 0.
+  const counted = footer.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
+  if (footer.num_rows > 0 && counted !== Number(footer.num_rows))
+    throw new DamagedData("its row counts disagree");
   const makeRecord = recordMaker(names);
 
   const schema = parquetSchema({ schema: footer.schema.map(asSeenByLibrary) });
@@ -72,6 +76,7 @@ export async function* readParquet(
         );
       });
     }
+    for (const cursor of cursors) cursor.checkSpent();
   }
 }
 

@@ -31,6 +31,7 @@ describe("files as people and spreadsheets save them", () => {
         .replace("~", ","),
     ],
     ["a space after each separator", separatedBy(", ")],
+    ["a space before each unquoted field", CLEAN.replace(/,(?=\w)/g, ", ")],
     ["group names above the header", `Person,,\n${CLEAN}`],
     ["bars", separatedBy("|")],
     ["a sep= line", `sep=^\r\n${separatedBy("^")}`],

@@ -92,6 +92,13 @@ test("Brotli is read, and LZO is named", async () => {
   ).rejects.toThrow(/compressed with LZO/);
 });
 
+test("a footer that counts too few rows is an error, not a short result", async () => {
+  const file = fileOf({ type: "INT32" }, Array(41).fill(1), { statistics: false });
+  // Thrift spells the next field's 64-bit 41 as these two bytes. The last such field is the row group's.
+  file[file.lastIndexOf(Buffer.of(0x16, 82)) + 1] = 80;
+  await expect(values(file)).rejects.toThrow(/truncated or corrupt \(its row counts disagree/);
+});
+
 test("lists are whole however small the pages", async () => {
   const children = [
     { name: "list", repetition_type: "REPEATED", num_children: 1 },

@@ -11,8 +11,13 @@ const readInPool = promisify(read);
 const writeInPool = promisify(write);
 
 /** Gives fewer than `length` bytes only at the end of the file. */
-export async function readAt(fd: number, offset: number, length: number): Promise<Buffer> {
-  const bytes = Buffer.allocUnsafeSlow(length);
+export async function readAt(
+  fd: number,
+  offset: number,
+  length: number,
+  into?: Buffer,
+): Promise<Buffer> {
+  const bytes = into?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
   let filled = 0;
   while (filled < length) {
     const wanted = Math.min(length - filled, MAX_CALL_BYTES);

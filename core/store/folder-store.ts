@@ -28,6 +28,9 @@ import { partBytesFor } from "./part-size";
 
 /** Small enough to be read without the thread pool, and to stay in the processor's cache. */
 const CHUNK_BYTES = 256 * 1024;
+/** Small enough to be read with no trip to the thread pool, and to stay in the processor's cache. */
+const LENT_CHUNK_BYTES = 256 * 1024;
+const LENT_CHUNKS = 4;
 const KEYS_PER_LISTING = 1000;
 
 interface FoundFile {
@@ -82,7 +85,7 @@ export class FolderStore implements ObjectStore {
   }
 
   stream(key: string, options: ReadOptions = {}): AsyncIterable<Buffer> {
-    return this.read(key, options, CHUNK_BYTES);
+    return this.read(key, options, options.borrow ? LENT_CHUNK_BYTES : CHUNK_BYTES);
   }
 
   async head(key: string): Promise<ObjectInfo | undefined> {
@@ -131,9 +134,16 @@ export class FolderStore implements ObjectStore {
       if (!stats.isFile()) throw new ObjectMissingError(`${path} is not a file.`);
       if (version !== undefined && versionOf(stats) !== version) throw changed(path);
       const end = Math.min(Number(stats.size), range ? range.offset + range.length : Infinity);
+      const lent: Buffer[] = [];
       for (let offset = range?.offset ?? 0; offset < end; offset += chunkBytes) {
         const length = Math.min(chunkBytes, end - offset);
-        const chunk = await readAt(fd, offset, length);
+        const chunk = await readAt(
+          fd,
+          offset,
+          length,
+          lent.length === LENT_CHUNKS ? lent.shift() : undefined,
+        );
+        if (options.borrow) lent.push(chunk);
         signal?.throwIfAborted();
         // Unlike an object in S3, a file can be rewritten in place under its reader.
         const rewritten =

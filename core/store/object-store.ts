@@ -18,6 +18,11 @@ export interface ReadOptions {
   readonly range?: { readonly offset: number; readonly length: number };
   /** Fail with `ObjectChangedError` unless the object still has this version. */
   readonly version?: string;
+  /**
+   * Lets `stream` overwrite a chunk once three more have been asked for. Fresh buffers cost page
+   * faults and full garbage collections, which is much of the time of a quick scan.
+   */
+  readonly borrow?: boolean;
   readonly signal?: AbortSignal;
 }
 

@@ -38,7 +38,7 @@ export class OpenFile {
    * The bytes from `start` to the end of the file, one chunk ahead of the caller. Past `likelyEnd`
    * they are fetched only on demand, in growing ranges.
    */
-  async *stream(start = 0, likelyEnd = this.size): AsyncIterable<Buffer> {
+  async *stream(start = 0, likelyEnd = this.size, borrow = false): AsyncIterable<Buffer> {
     if (this.content) {
       if (start < this.size) yield this.content.subarray(start);
       return;
@@ -47,7 +47,8 @@ export class OpenFile {
     let end = likelyEnd;
     for (let overrun = FIRST_OVERRUN_BYTES; start < this.size; start = end, overrun *= 4) {
       end += overrun;
-      const chunks = store.stream(this.file.key, this.rangeOf(start, end))[Symbol.asyncIterator]();
+      const options = { ...this.rangeOf(start, end), borrow };
+      const chunks = store.stream(this.file.key, options)[Symbol.asyncIterator]();
       try {
         for (let next = chunks.next(); ;) {
           const { done, value } = await next;

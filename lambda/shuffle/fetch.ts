@@ -3,7 +3,7 @@ import type { SegmentRun } from "../../core/task";
 import { storedBlocks } from "../stored-blocks";
 import type { TaskRun } from "../task-run";
 
-const MAX_REQUESTS = 32;
+const MAX_REQUESTS = 64;
 
 interface Segment {
   readonly key: string;

@@ -125,6 +125,8 @@ export async function* cutLines(
       yield piece;
     }
     if (isLast) return;
+    // Chunks may be borrowed, so a line that goes on past the next window is copied.
+    if (partial.length > 0) partial.push(Buffer.from(partial.pop() as Buffer));
     if (to < window.length) partial.push(window.subarray(to));
     partialBytes += window.length - to;
   }

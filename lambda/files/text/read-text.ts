@@ -20,7 +20,7 @@ export async function* readLines(
   task: FileTask,
 ): Batches<string> {
   const source = await TextFile.open(file, spec, task);
-  for await (const piece of source.pieces(split)) yield linesOf(piece.text);
+  for await (const piece of source.pieces(split, { borrow: true })) yield linesOf(piece.text);
 }
 
 export async function* readWholeText(

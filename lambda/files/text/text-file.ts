@@ -18,6 +18,8 @@ export interface TextPiece extends Piece {
 
 export interface PieceOptions {
   readonly atCommas?: boolean;
+  /** The caller is done with a piece's bytes when it asks for the next. */
+  readonly borrow?: boolean;
 }
 
 /**
@@ -150,20 +152,24 @@ export class TextFile {
       Math.max(markBytes, Math.ceil(offset / unitBytes) * unitBytes);
     const toTheEnd = this.compression || split.end >= this.file.size;
     const start = aligned(split.start);
-    yield* cutLines(this.content(start, Math.max(start, split.end)), this.encoding, {
-      start,
-      end: toTheEnd ? Infinity : aligned(split.end),
-      skipFirstLine: split.start > 0,
-      atCommas: options.atCommas,
-      maxLineBytes: maxRecordBytes,
-      tooLong: async (offset) =>
-        tooLarge(`The record in ${await this.placeOf(offset)}`, maxRecordBytes),
-    });
+    yield* cutLines(
+      this.content(start, Math.max(start, split.end), options.borrow),
+      this.encoding,
+      {
+        start,
+        end: toTheEnd ? Infinity : aligned(split.end),
+        skipFirstLine: split.start > 0,
+        atCommas: options.atCommas,
+        maxLineBytes: maxRecordBytes,
+        tooLong: async (offset) =>
+          tooLarge(`The record in ${await this.placeOf(offset)}`, maxRecordBytes),
+      },
+    );
   }
 
-  private async *content(start: number, likelyEnd: number): AsyncIterable<Buffer> {
+  private async *content(start: number, likelyEnd: number, borrow = false): AsyncIterable<Buffer> {
     if (this.head.isWhole) return yield this.head.bytes.subarray(start);
-    if (!this.compression) return yield* this.file.stream(start, likelyEnd);
+    if (!this.compression) return yield* this.file.stream(start, likelyEnd, borrow);
     let toSkip = start;
     for await (const chunk of decompressFile(this.name, this.compression, this.file.stream())) {
       yield chunk.subarray(toSkip);

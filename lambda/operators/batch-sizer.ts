@@ -18,3 +18,20 @@ export class BatchSizer {
     return (this.limit = Math.min(MAX_BATCH_RECORDS, this.limit * GROWTH, fitting));
   }
 }
+
+/**
+ * For what a user's function gives. One that fills in the same object for every record needs each
+ * to be used before the next is made, as in Spark, so its batches stay at one record.
+ */
+export class OutputSizer extends BatchSizer {
+  private previous: unknown;
+
+  override learn(records: readonly unknown[], values?: readonly unknown[]): number {
+    if (this.limit === 1 && !values && typeof records[0] === "object" && records[0] !== null) {
+      const mayBeReused = this.previous === undefined || this.previous === records[0];
+      this.previous = records[0];
+      if (mayBeReused) return 1;
+    }
+    return super.learn(records, values);
+  }
+}

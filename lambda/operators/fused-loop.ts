@@ -5,7 +5,7 @@ import type { Origin, RecordStepKind } from "../../core/plan";
 import { preview } from "../../core/preview";
 import { type Input, nameOf, type Pairs } from "../input";
 import type { TaskRun } from "../task-run";
-import { BatchSizer } from "./batch-sizer";
+import { type BatchSizer, OutputSizer } from "./batch-sizer";
 
 export interface RecordStep extends Origin {
   readonly kind: RecordStepKind;
@@ -43,7 +43,7 @@ export function fuse(run: TaskRun, input: Input, steps: readonly RecordStep[]): 
   async function* drive<Batch>(form: Form, lazy: boolean, reader?: Origin): AsyncIterable<Batch> {
     const names = [...steps, ...(reader ? [reader] : [])].map(nameOf);
     const loop = loopFor<Batch>(steps, form);
-    const sizer = new BatchSizer(lazy);
+    const sizer = new OutputSizer(lazy);
     for await (const batch of input.batches(lazy)) {
       for (const output of loop(batch, fns, names, sizer)) {
         yield output;

@@ -4,7 +4,7 @@ import { preview } from "../../core/preview";
 import { type Batches, Rows } from "../../core/rows";
 import { type Input, nameOf } from "../input";
 import type { TaskRun } from "../task-run";
-import { BatchSizer } from "./batch-sizer";
+import { type BatchSizer, OutputSizer } from "./batch-sizer";
 
 export type PartitionFunction = (index: number, ...rows: Rows<unknown>[]) => unknown;
 
@@ -52,8 +52,8 @@ async function* batchesOf(output: unknown, origin: Origin, lazy: boolean): Batch
     } finally {
       await output.close();
     }
-  } else if (isIterable(output)) yield* batchSync(output, new BatchSizer(lazy));
-  else if (isAsyncIterable(output)) yield* batchAsync(output, new BatchSizer(lazy));
+  } else if (isIterable(output)) yield* batchSync(output, new OutputSizer(lazy));
+  else if (isAsyncIterable(output)) yield* batchAsync(output, new OutputSizer(lazy));
   else {
     throw new KindlingError(
       `The function given to ${nameOf(origin)} must return an iterable, an async iterable or a ` +

@@ -14,8 +14,6 @@ import { judgeCall, judgeFunctionError, parseBilling, type FunctionFailure } fro
 
 /** Beyond the task's own limit: a cold start, and the payload's way there and back. */
 const REPLY_GRACE_MS = 30_000;
-/** How long Lambda may refuse every invocation before the job fails instead of waiting on. */
-const MAX_REFUSAL_MS = 10 * 60_000;
 /** Keeps a moment's loss of the network from using up all of a task's attempts. */
 const UNREACHABLE_PAUSE_MS = 1_000;
 
@@ -34,8 +32,6 @@ export class LambdaBackend implements Backend {
   readonly concurrency: number;
   private readonly client: LambdaClient;
   private readonly limitSeconds: number;
-  private inFlight = 0;
-  private refusedSince: number | undefined;
 
   constructor(private readonly options: LambdaBackendOptions) {
     this.concurrency = options.concurrency;
@@ -50,15 +46,10 @@ export class LambdaBackend implements Backend {
   }
 
   async invoke(task: Task, signal: AbortSignal): Promise<Outcome> {
-    this.inFlight++;
     try {
-      const outcome = await this.call(task, await this.encode(task), signal);
-      if (outcome.kind !== "throttled") this.refusedSince = undefined;
-      return outcome;
+      return await this.call(task, await this.encode(task), signal);
     } catch (error) {
       return storeFailure(error);
-    } finally {
-      this.inFlight--;
     }
   }
 
@@ -177,7 +168,7 @@ export class LambdaBackend implements Backend {
       explainCloudFailure(error, cloud, `invoke the function "${cloud.stack}"`).message;
     switch (judgeCall(failure)) {
       case "refused":
-        return this.refusal(failure.message);
+        return { kind: "throttled" };
       case "unreachable":
         await sleep(UNREACHABLE_PAUSE_MS, undefined, { signal }).catch(() => {});
         return crash("connection", explain());
@@ -188,18 +179,6 @@ export class LambdaBackend implements Backend {
       case "permanent":
         return { kind: "rejected", message: explain() };
     }
-  }
-
-  private refusal(reason: string): Outcome {
-    this.refusedSince ??= Date.now();
-    // While other tasks of ours run, they may be what fills the quota.
-    if (this.inFlight > 1 || Date.now() - this.refusedSince < MAX_REFUSAL_MS) {
-      return { kind: "throttled" };
-    }
-    const message =
-      `Lambda has refused every invocation for ${MAX_REFUSAL_MS / 60_000} minutes (${reason}). ` +
-      `Check the account's concurrency quota and the function's reserved concurrency.`;
-    return { kind: "rejected", message };
   }
 
   private needsDeploy(problem: string): Outcome {

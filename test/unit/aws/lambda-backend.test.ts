@@ -159,11 +159,3 @@ test("a task past the payload limit goes through the store, but its variables ne
   expect(body.key).toBe("apps/app/jobs/0/stages/1/envelope/2.3.task");
   expect(String(await store.get(body.key)) === JSON.stringify(large)).toBe(true);
 });
-
-test("refusals that never end fail the job", async () => {
-  const throttle: Rule = () => lambdaError(429, "TooManyRequestsException");
-  expect(await invoke(throttle)).toEqual({ kind: "throttled" });
-  const later = jest.spyOn(Date, "now").mockReturnValue(Date.now() + 11 * 60_000);
-  const outcome = await invoke(throttle).finally(() => later.mockRestore());
-  expect(outcome).toEqual({ kind: "rejected", message: expect.stringContaining("reserved") });
-});

@@ -155,3 +155,15 @@ test("a shuffle's bytes do not depend on where its input's batches end", async (
   expect(await digestOf(inputOf(records, 2500))).toBe(digest);
   expect(await digestOf(inputOf(records.toReversed(), 7))).not.toBe(digest);
 });
+
+test("an object that a function reuses is read before it is filled again", async () => {
+  function* counting() {
+    const state = { count: 0 };
+    for (; state.count < 20; state.count++) yield state;
+  }
+  const counts = [];
+  for await (const batch of mapPartitions(taskWith(1e9), [], origin, counting).batches(false)) {
+    counts.push(...batch.map(({ count }) => count));
+  }
+  expect(counts).toEqual([...Array(20).keys()]);
+});

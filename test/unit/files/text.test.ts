@@ -1,5 +1,6 @@
 import { appendFileSync, readFileSync, rmSync } from "node:fs";
 import { deflateSync, gzipSync } from "node:zlib";
+import { compressorFor } from "../../../lambda/files/compression/compress";
 import { fixture } from "../../support/cli";
 import { fileRig, utf16 } from "./file-rig";
 
@@ -232,6 +233,12 @@ test.each([
     `part-00001${extension}`,
   ]);
   expect((await rig.read("text", "out")).join() === lines.join()).toBe(true);
+});
+
+test("a changed byte in our own zstd output is found", async () => {
+  const frame = Buffer.from((await compressorFor("zstd"))(Buffer.from("stored as it is\n")));
+  frame[frame.indexOf("stored")] = "S".charCodeAt(0);
+  await expect(fileRig().parse("text", frame, {}, "part.zst")).rejects.toThrow("part.zst");
 });
 
 test("a wrong option is an error that says what is allowed", async () => {

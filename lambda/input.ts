@@ -20,6 +20,9 @@ export interface PairColumns {
 /**
  * A partition that an operator reads. Each call computes it anew. A source offers the cheaper
  * forms that it has at hand, and `pairsOf` and `pairColumnsOf` make the rest.
+ *
+ * Declare generators at the top of a module or as methods. V8 gives the objects of each closure's
+ * generator a shape of their own, so one made per task throws away the optimised code of its readers.
  */
 export interface Input {
   /** With `lazy`, no record is computed before it is asked for. */
@@ -29,46 +32,41 @@ export interface Input {
   columns?(): AsyncIterable<Column>;
 }
 
+type Blocks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
 export const nameOf = (origin: Origin): string => `${origin.operator} at ${origin.callSite}`;
 
 /** Reads verified blocks. */
-export function blockInput(
-  run: TaskRun,
-  blocks: () => AsyncIterable<Buffer> | Iterable<Buffer>,
-): Input {
-  async function* columns(): AsyncIterable<Column> {
-    for await (const block of blocks()) {
-      yield decodeBlock(block, run.classes);
-      await run.breathe();
-    }
-  }
+export function blockInput(run: TaskRun, blocks: () => Blocks): Input {
+  const columns = (): AsyncIterable<Column> => decodeAll(run, blocks());
   return {
     columns,
-    async *batches() {
-      for await (const column of columns()) yield column.toArray();
-    },
-    async *pairs(reader) {
-      for await (const column of columns()) {
+    batches: () => mapEach(columns(), (column) => column.toArray()),
+    pairs: (reader) =>
+      mapEach(columns(), (column) => {
         const pair = asPairColumns(column);
-        yield pair ? toPairs(pair) : split(column.toArray(), reader);
-      }
-    },
+        return pair ? toPairs(pair) : split(column.toArray(), reader);
+      }),
   };
 }
 
 /** An operator's output, when that is pairs. */
 export function pairInput(pairs: () => AsyncIterable<Pairs>): Input {
-  return {
-    pairs,
-    async *batches() {
-      for await (const batch of pairs()) yield zip(batch);
-    },
-  };
+  return { pairs, batches: () => mapEach(pairs(), zip) };
+}
+
+export async function* mapEach<From, To>(
+  source: AsyncIterable<From>,
+  convert: (batch: From) => To,
+): AsyncIterable<To> {
+  for await (const batch of source) yield convert(batch);
 }
 
 /** The batches are steady: see steady-batches.ts. */
 export function pairsOf(input: Input, reader: Origin): AsyncIterable<Pairs> {
-  return steadyPairs(input.pairs?.(reader) ?? splitAll(input, reader));
+  return steadyPairs(
+    input.pairs?.(reader) ?? mapEach(input.batches(false), (batch) => split(batch, reader)),
+  );
 }
 
 /** For operators that store all their input. The batches are steady. */
@@ -108,8 +106,11 @@ function pack(run: TaskRun, { keys, values }: Pairs): PairColumns {
   return asPairColumns(decodeBlock(block, run.classes)) as PairColumns;
 }
 
-async function* splitAll(input: Input, reader: Origin): AsyncIterable<Pairs> {
-  for await (const batch of input.batches(false)) yield split(batch, reader);
+async function* decodeAll(run: TaskRun, blocks: Blocks): AsyncIterable<Column> {
+  for await (const block of blocks) {
+    yield decodeBlock(block, run.classes);
+    await run.breathe();
+  }
 }
 
 function split(records: readonly unknown[], reader: Origin): Pairs {

@@ -7,8 +7,12 @@ export const BATCH_SIZE = 1024;
 
 /** Turns each batch into another, awaiting per batch and never per record. */
 export function batchwise<T, U>(rows: Rows<T>, transform: (batch: T[]) => U[]): Rows<U> {
-  async function* transformed(): AsyncGenerator<U[]> {
-    for await (const batch of rows.batches()) yield transform(batch);
-  }
-  return new Rows(transformed());
+  return new Rows(transformed(rows, transform));
+}
+
+async function* transformed<T, U>(
+  rows: Rows<T>,
+  transform: (batch: T[]) => U[],
+): AsyncGenerator<U[]> {
+  for await (const batch of rows.batches()) yield transform(batch);
 }

@@ -1,5 +1,6 @@
 import type { Column } from "../../core/codec/columns";
 import { decodeBlock } from "../../core/codec/records";
+import type { Batches } from "../../core/rows";
 import { type Input, recordsOf } from "../input";
 import { Scatter } from "../spill/scatter";
 import type { Spool } from "../spill/spool";
@@ -7,34 +8,34 @@ import type { TaskRun } from "../task-run";
 import { BatchSizer } from "./batch-sizer";
 
 /** Every left record with every right one. The right is computed once, and read again for each left record. */
-export function cartesian(run: TaskRun, [left, right]: readonly Input[]): Input {
-  return {
-    async *batches(lazy) {
-      const scatter = new Scatter(run, 1);
-      try {
-        for await (const batch of recordsOf(right)) scatter.addRecords(batch);
-        const rights = rereadable(run, scatter.flush());
-        const sizer = new BatchSizer(lazy);
-        for await (const batch of left.batches(lazy)) {
-          for (const pairs of product(batch, rights, sizer)) {
-            yield pairs;
-            await run.breathe();
-          }
-        }
-      } finally {
-        scatter.spool.close();
+export async function* cartesian(
+  run: TaskRun,
+  [left, right]: readonly Input[],
+  lazy: boolean,
+): Batches {
+  const scatter = new Scatter(run, 1);
+  try {
+    for await (const batch of recordsOf(right)) scatter.addRecords(batch);
+    const rights = rereadable(run, scatter.flush());
+    const sizer = new BatchSizer(lazy);
+    for await (const batch of left.batches(lazy)) {
+      for (const pairs of product(batch, rights, sizer)) {
+        yield pairs;
+        await run.breathe();
       }
-    },
-  };
+    }
+  } finally {
+    scatter.spool.close();
+  }
 }
 
 function rereadable(run: TaskRun, spool: Spool): Iterable<Column> {
-  const columns = {
-    *[Symbol.iterator](): Generator<Column, void> {
-      for (const block of spool.blocks(0)) yield decodeBlock(block, run.classes);
-    },
-  };
+  const columns = { [Symbol.iterator]: () => columnsOf(run, spool) };
   return spool.bytes <= run.memory.bufferBytes ? [...columns] : columns;
+}
+
+function* columnsOf(run: TaskRun, spool: Spool): Generator<Column, void> {
+  for (const block of spool.blocks(0)) yield decodeBlock(block, run.classes);
 }
 
 function* product(

@@ -10,6 +10,8 @@ import { checkKeyFits } from "./oversized-key";
 const TRIAL_KEYS = 100_000;
 const MAX_NEW_KEY_SHARE = 0.9;
 
+type Combining = Origin & { readonly aggregator: Aggregator<unknown>; readonly combined: boolean };
+
 const foldValues = (aggregator: Aggregator<unknown>): Folding => ({
   start: aggregator.create as Folding["start"],
   merge: aggregator.mergeValue as Folding["merge"],
@@ -21,38 +23,37 @@ const foldCombiners = (aggregator: Aggregator<unknown>): Folding => ({
 });
 
 /** One pair per key. A table that outgrows memory is emptied into buckets, which are merged one by one. */
-export function combine(
+export function combine(run: TaskRun, input: Input, operation: Combining): Input {
+  return pairInput(() => pass(run, input, operation, 0));
+}
+
+async function* pass(
   run: TaskRun,
-  input: Input,
-  operation: Origin & { aggregator: Aggregator<unknown>; combined: boolean },
-): Input {
-  const { aggregator } = operation;
-
-  async function* pass(source: Input, folding: Folding, level: number): AsyncIterable<Pairs> {
-    let table = new CombinerTable(folding, operation);
-    let buckets: Buckets | undefined;
-    try {
-      for await (const pairs of pairsOf(source, operation)) {
-        table.add(pairs);
-        checkKeyFits(run, table.heaviest.key, table.heaviest.bytes, operation);
-        if (table.size === 1 || level === MAX_SPLITS || !run.mustSpill(table.bytes)) continue;
-        await (buckets ??= new Buckets(run, level)).addAll(table.entries());
-        table = new CombinerTable(folding, operation);
-      }
-      if (!buckets) return yield* table.entries();
-      await buckets.addAll(table.entries());
+  source: Input,
+  operation: Combining,
+  level: number,
+): AsyncIterable<Pairs> {
+  const folding = (operation.combined ? foldCombiners : foldValues)(operation.aggregator);
+  let table = new CombinerTable(folding, operation);
+  let buckets: Buckets | undefined;
+  try {
+    for await (const pairs of pairsOf(source, operation)) {
+      table.add(pairs);
+      checkKeyFits(run, table.heaviest.key, table.heaviest.bytes, operation);
+      if (table.size === 1 || level === MAX_SPLITS || !run.mustSpill(table.bytes)) continue;
+      await (buckets ??= new Buckets(run, level)).addAll(table.entries());
       table = new CombinerTable(folding, operation);
-      buckets.finish();
-      for (let bucket = 0; bucket < BUCKET_COUNT; bucket++) {
-        yield* pass(buckets.input(bucket), foldCombiners(aggregator), level + 1);
-      }
-    } finally {
-      buckets?.close();
     }
+    if (!buckets) return yield* table.entries();
+    await buckets.addAll(table.entries());
+    table = new CombinerTable(folding, operation);
+    buckets.finish();
+    for (let bucket = 0; bucket < BUCKET_COUNT; bucket++) {
+      yield* pass(run, buckets.input(bucket), { ...operation, combined: true }, level + 1);
+    }
+  } finally {
+    buckets?.close();
   }
-
-  const folding = operation.combined ? foldCombiners(aggregator) : foldValues(aggregator);
-  return pairInput(() => pass(input, folding, 0));
 }
 
 /** Combiners for a shuffle. The reducer merges them, so a key may come more than once and nothing spills. */

@@ -38,24 +38,30 @@ const loops = new Map<string, unknown>();
  *     }
  */
 export function fuse(run: TaskRun, input: Input, steps: readonly RecordStep[]): Input {
-  const fns = steps.map((step) => step.fn);
+  return {
+    batches: (lazy) => drive<unknown[]>(run, input, steps, lazy),
+    pairs: (reader) => drive<Pairs>(run, input, steps, false, reader),
+  };
+}
 
-  async function* drive<Batch>(form: Form, lazy: boolean, reader?: Origin): AsyncIterable<Batch> {
-    const names = [...steps, ...(reader ? [reader] : [])].map(nameOf);
-    const loop = loopFor<Batch>(steps, form);
-    const sizer = new OutputSizer(lazy);
-    for await (const batch of input.batches(lazy)) {
-      for (const output of loop(batch, fns, names, sizer)) {
-        yield output;
-        await run.breathe();
-      }
+/** Gives pairs if there is a `pairReader`, and otherwise records. */
+async function* drive<Batch>(
+  run: TaskRun,
+  input: Input,
+  steps: readonly RecordStep[],
+  lazy: boolean,
+  pairReader?: Origin,
+): AsyncIterable<Batch> {
+  const fns = steps.map((step) => step.fn);
+  const names = [...steps, ...(pairReader ? [pairReader] : [])].map(nameOf);
+  const loop = loopFor<Batch>(steps, pairReader ? "pairs" : "records");
+  const sizer = new OutputSizer(lazy);
+  for await (const batch of input.batches(lazy)) {
+    for (const output of loop(batch, fns, names, sizer)) {
+      yield output;
+      await run.breathe();
     }
   }
-
-  return {
-    batches: (lazy) => drive<unknown[]>("records", lazy),
-    pairs: (reader) => drive<Pairs>("pairs", false, reader),
-  };
 }
 
 /** Each place in the job gets a loop of its own, so that each call in it sees one function. */

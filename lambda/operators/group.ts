@@ -13,39 +13,45 @@ type Grouping = Origin & { readonly kind: "group" | "cogroup" };
 
 /** The values of each key, per input. Inputs that outgrow memory are split into buckets by key. */
 export function group(run: TaskRun, inputs: readonly Input[], operation: Grouping): Input {
-  async function* pass(sources: readonly Input[], level: number): AsyncIterable<Pairs> {
-    let groups: Groups | undefined = new Groups(run, sources.length, operation);
-    const buckets: Buckets[] = [];
-    try {
-      for (const [side, source] of sources.entries()) {
-        for await (const columns of pairColumnsOf(run, source, operation)) {
-          if (!groups) {
-            buckets[side].add(toPairs(columns));
-            continue;
-          }
-          groups.sides[side].add(columns);
-          if (groups.table.size === 1 || level === MAX_SPLITS) groups.checkFits();
-          else if (run.mustSpill(groups.bytes)) {
-            for (const rows of groups.sides) {
-              buckets.push(new Buckets(run, level));
-              await buckets[buckets.length - 1].addAll(rows.replay());
-              buckets[buckets.length - 1].finish();
-            }
-            groups = undefined;
-          }
+  return pairInput(() => pass(run, inputs, operation, 0));
+}
+
+async function* pass(
+  run: TaskRun,
+  sources: readonly Input[],
+  operation: Grouping,
+  level: number,
+): AsyncIterable<Pairs> {
+  let groups: Groups | undefined = new Groups(run, sources.length, operation);
+  const buckets: Buckets[] = [];
+  try {
+    for (const [side, source] of sources.entries()) {
+      for await (const columns of pairColumnsOf(run, source, operation)) {
+        if (!groups) {
+          buckets[side].add(toPairs(columns));
+          continue;
         }
-        buckets[side]?.finish();
+        groups.sides[side].add(columns);
+        if (groups.table.size === 1 || level === MAX_SPLITS) groups.checkFits();
+        else if (run.mustSpill(groups.bytes)) {
+          for (const rows of groups.sides) {
+            buckets.push(new Buckets(run, level));
+            await buckets[buckets.length - 1].addAll(rows.replay());
+            buckets[buckets.length - 1].finish();
+          }
+          groups = undefined;
+        }
       }
-      if (groups) return yield* groups.entries();
-      for (let bucket = 0; bucket < BUCKET_COUNT; bucket++) {
-        const parts = buckets.map((side) => side.input(bucket));
-        yield* pass(parts, level + 1);
-      }
-    } finally {
-      for (const side of buckets) side.close();
+      buckets[side]?.finish();
     }
+    if (groups) return yield* groups.entries();
+    for (let bucket = 0; bucket < BUCKET_COUNT; bucket++) {
+      const parts = buckets.map((side) => side.input(bucket));
+      yield* pass(run, parts, operation, level + 1);
+    }
+  } finally {
+    for (const side of buckets) side.close();
   }
-  return pairInput(() => pass(inputs, 0));
 }
 
 class Groups {

@@ -9,31 +9,28 @@ import { type BatchSizer, OutputSizer } from "./batch-sizer";
 export type PartitionFunction = (index: number, ...rows: Rows<unknown>[]) => unknown;
 
 /** Hands whole partitions to a function, and batches what it gives back. */
-export function mapPartitions(
+export async function* mapPartitions(
   run: TaskRun,
   inputs: readonly Input[],
   origin: Origin,
   apply: (...rows: Rows<unknown>[]) => unknown,
-): Input {
-  return {
-    async *batches(lazy) {
-      // A function that catches its input's error must not pass off a part as the whole.
-      const failures: unknown[] = [];
-      const rows = inputs.map((input) => new Rows(watched(input, lazy, failures)));
-      try {
-        for await (const batch of batchesOf(await apply(...rows), origin, lazy)) {
-          if (failures.length > 0) break;
-          if (batch.length > 0) yield batch;
-          await run.breathe();
-        }
-      } catch (error) {
-        failures.push(error);
-      } finally {
-        for (const each of rows) await each.close();
-      }
-      if (failures.length > 0) throw failures[0];
-    },
-  };
+  lazy: boolean,
+): Batches {
+  // A function that catches its input's error must not pass off a part as the whole.
+  const failures: unknown[] = [];
+  const rows = inputs.map((input) => new Rows(watched(input, lazy, failures)));
+  try {
+    for await (const batch of batchesOf(await apply(...rows), origin, lazy)) {
+      if (failures.length > 0) break;
+      if (batch.length > 0) yield batch;
+      await run.breathe();
+    }
+  } catch (error) {
+    failures.push(error);
+  } finally {
+    for (const each of rows) await each.close();
+  }
+  if (failures.length > 0) throw failures[0];
 }
 
 async function* watched(input: Input, lazy: boolean, failures: unknown[]): Batches {

@@ -1,4 +1,5 @@
 import type { Aggregator, Operation } from "../../core/plan";
+import type { Batches, Rows } from "../../core/rows";
 import type { SlotRef } from "../../core/task";
 import type { FileTask } from "../files/file-task";
 import type { Input } from "../input";
@@ -67,7 +68,7 @@ export class PipelineBuilder {
   stacked(output: Input, inputs: readonly Input[]): Input {
     const depth =
       inputs.reduce((most, input) => Math.max(most, this.depths.get(input) ?? 0), 0) + 1;
-    if (depth >= OPERATORS_PER_STACK) return onFreshStack(output);
+    if (depth >= OPERATORS_PER_STACK) return { batches: (lazy) => onFreshStack(output, lazy) };
     this.depths.set(output, depth);
     return output;
   }
@@ -81,7 +82,8 @@ export class PipelineBuilder {
     switch (step.kind) {
       case "partitions": {
         const fn = read(step.fn) as PartitionFunction;
-        return mapPartitions(run, inputs, step, (...rows) => fn(partition, ...rows));
+        const apply = (...rows: Rows<unknown>[]): unknown => fn(partition, ...rows);
+        return { batches: (lazy) => mapPartitions(run, inputs, step, apply, lazy) };
       }
       case "combine":
         return combine(run, inputs[0], {
@@ -96,56 +98,40 @@ export class PipelineBuilder {
       case "sort":
         return sort(run, inputs[0], step);
       case "cartesian":
-        return cartesian(run, inputs);
+        return { batches: (lazy) => cartesian(run, inputs, lazy) };
       case "concat":
-        return inputs.length === 1 ? inputs[0] : concat(inputs);
+        return inputs.length === 1 ? inputs[0] : { batches: (lazy) => concat(inputs, lazy) };
       case "read":
-        return readFiles(run, inputs[0], read(step.spec), fileTask(run, partition));
+        return { batches: () => readFiles(run, inputs[0], read(step.spec), partition) };
       case "write":
-        return writeFile(inputs[0], read(step.spec), fileTask(run, partition));
+        return { batches: () => writeFile(run, inputs[0], read(step.spec), partition) };
     }
   }
 }
 
-function concat(inputs: readonly Input[]): Input {
-  return {
-    async *batches(lazy) {
-      for (const input of inputs) yield* input.batches(lazy);
-    },
-  };
+async function* concat(inputs: readonly Input[], lazy: boolean): Batches {
+  for (const input of inputs) yield* input.batches(lazy);
 }
 
-function onFreshStack(input: Input): Input {
-  return {
-    async *batches(lazy) {
-      await Promise.resolve();
-      for await (const batch of input.batches(lazy)) {
-        yield batch;
-        await Promise.resolve();
-      }
-    },
-  };
+async function* onFreshStack(input: Input, lazy: boolean): Batches {
+  await Promise.resolve();
+  for await (const batch of input.batches(lazy)) {
+    yield batch;
+    await Promise.resolve();
+  }
 }
 
-function readFiles(run: TaskRun, splits: Input, spec: unknown, task: FileTask): Input {
-  return {
-    async *batches() {
-      const { readSplits } = await import("../files/read");
-      for await (const batch of readSplits(spec, splits.batches(false), task)) {
-        if (batch.length > 0) yield batch;
-        await run.breathe();
-      }
-    },
-  };
+async function* readFiles(run: TaskRun, splits: Input, spec: unknown, partition: number): Batches {
+  const { readSplits } = await import("../files/read");
+  for await (const batch of readSplits(spec, splits.batches(false), fileTask(run, partition))) {
+    if (batch.length > 0) yield batch;
+    await run.breathe();
+  }
 }
 
-function writeFile(records: Input, spec: unknown, task: FileTask): Input {
-  return {
-    async *batches() {
-      const { writePartition } = await import("../files/write");
-      yield [await writePartition(spec, records.batches(false), task)];
-    },
-  };
+async function* writeFile(run: TaskRun, records: Input, spec: unknown, partition: number): Batches {
+  const { writePartition } = await import("../files/write");
+  yield [await writePartition(spec, records.batches(false), fileTask(run, partition))];
 }
 
 function fileTask(run: TaskRun, partition: number): FileTask {
@@ -154,9 +140,7 @@ function fileTask(run: TaskRun, partition: number): FileTask {
     classes: run.classes,
     partition,
     attempt: run.task.attempt,
-    get bufferBytes() {
-      return run.operatorBytes;
-    },
+    bufferBytes: run.operatorBytes,
     countInput: (bytes) => void (run.counts.inputBytes += bytes),
     note: (key, message, count) => run.note(key, message, count),
   };

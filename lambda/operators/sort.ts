@@ -1,48 +1,49 @@
 import type { Origin } from "../../core/plan";
-import { type Input, type PairColumns, pairColumnsOf, pairInput, type Pairs } from "../input";
+import {
+  type Input,
+  mapEach,
+  type PairColumns,
+  pairColumnsOf,
+  pairInput,
+  type Pairs,
+} from "../input";
 import { SortedRuns } from "../spill/sorted-runs";
 import type { TaskRun } from "../task-run";
 import { BatchSizer } from "./batch-sizer";
 import { ColumnRows } from "./column-rows";
 import { PrefixSort, SORT_BYTES_PER_ROW } from "./prefix-sort";
 
+type Sorting = Origin & { readonly ascending: boolean; readonly emit: "pairs" | "values" };
+
 /** A stable sort by key. Input that outgrows memory is spilled as sorted runs, which are then merged. */
-export function sort(
-  run: TaskRun,
-  input: Input,
-  operation: Origin & { readonly ascending: boolean; readonly emit: "pairs" | "values" },
-): Input {
+export function sort(run: TaskRun, input: Input, operation: Sorting): Input {
+  const pairs = (): AsyncIterable<Pairs> => sorted(run, input, operation);
+  if (operation.emit === "pairs") return pairInput(pairs);
+  return { batches: () => mapEach(pairs(), ({ values }) => values) };
+}
+
+async function* sorted(run: TaskRun, input: Input, operation: Sorting): AsyncIterable<Pairs> {
   const { ascending } = operation;
-
-  async function* sorted(): AsyncIterable<Pairs> {
-    let buffer = new SortBuffer(ascending);
-    let runs: SortedRuns | undefined;
-    try {
-      for await (const columns of pairColumnsOf(run, input, operation)) {
-        buffer.add(columns);
-        if (!run.mustSpill(buffer.bytes)) continue;
-        await (runs ??= new SortedRuns(run, ascending)).add(buffer.sorted());
-        buffer = new SortBuffer(ascending);
-      }
-      if (runs) {
-        await runs.add(buffer.sorted());
-        buffer = new SortBuffer(ascending);
-      }
-      for (const pairs of runs ? await runs.merged() : buffer.sorted()) {
-        yield pairs;
-        await run.breathe();
-      }
-    } finally {
-      runs?.close();
+  let buffer = new SortBuffer(ascending);
+  let runs: SortedRuns | undefined;
+  try {
+    for await (const columns of pairColumnsOf(run, input, operation)) {
+      buffer.add(columns);
+      if (!run.mustSpill(buffer.bytes)) continue;
+      await (runs ??= new SortedRuns(run, ascending)).add(buffer.sorted());
+      buffer = new SortBuffer(ascending);
     }
+    if (runs) {
+      await runs.add(buffer.sorted());
+      buffer = new SortBuffer(ascending);
+    }
+    for (const pairs of runs ? await runs.merged() : buffer.sorted()) {
+      yield pairs;
+      await run.breathe();
+    }
+  } finally {
+    runs?.close();
   }
-
-  if (operation.emit === "pairs") return pairInput(sorted);
-  return {
-    async *batches() {
-      for await (const pairs of sorted()) yield pairs.values;
-    },
-  };
 }
 
 class SortBuffer {

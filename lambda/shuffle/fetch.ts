@@ -48,19 +48,15 @@ export async function* fetchSegments(
     }
   }
 
-  async function* chunksOf(segment: Segment): AsyncIterable<Buffer> {
-    if (!segment.fetched)
-      return yield* run.store.stream(segment.key, { range: segment.range, signal });
-    yield await segment.fetched;
-    segment.fetched = undefined;
-    heldBytes -= segment.range.length;
-  }
-
   try {
     for (const [index, segment] of segments.entries()) {
       fetchAhead();
       next = Math.max(next, index + 1);
-      yield* storedBlocks(segment.key, segment.range.length, chunksOf(segment));
+      const { key, range, fetched } = segment;
+      const chunks = fetched ? once(fetched) : run.store.stream(key, { range, signal });
+      yield* storedBlocks(key, range.length, chunks);
+      if (fetched) heldBytes -= range.length;
+      segment.fetched = undefined;
       run.counts.shuffleReadBytes += segment.range.length;
     }
   } finally {
@@ -68,4 +64,8 @@ export async function* fetchSegments(
     if (requests.size > 0) stop.abort();
     await Promise.all(requests);
   }
+}
+
+async function* once(chunk: Promise<Buffer>): AsyncIterable<Buffer> {
+  yield await chunk;
 }

@@ -11,16 +11,17 @@ export async function writeLines<Item>(
   part: PartWriter,
   format: (record: Item) => string,
 ): Promise<void> {
-  let text = "";
   for await (const batch of records) {
+    // Text is not kept past its batch: it may be slices that keep far more of the input alive.
+    let text = "";
     for (const record of batch) {
       text += format(record) + "\n";
       if (text.length < TEXT_AT_ONCE) continue;
       await part.writeText(text);
       text = "";
     }
+    await part.writeText(text);
   }
-  await part.writeText(text);
 }
 
 /** As `String` does, but JSON where that would give `[object Object]` or flatten what is nested. */

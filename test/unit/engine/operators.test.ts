@@ -141,7 +141,7 @@ test("a function cannot swallow its input's failure", async () => {
   const output = mapPartitions(taskWith(1e9), [broken], origin, (rows) =>
     rows.toArray().catch(() => [0]),
   );
-  await expect(read(output)).rejects.toThrow("block lost");
+  await expect(read({ batches: () => output })).rejects.toThrow("block lost");
 });
 
 test("a shuffle's bytes do not depend on where its input's batches end", async () => {
@@ -162,7 +162,7 @@ test("an object that a function reuses is read before it is filled again", async
     for (; state.count < 20; state.count++) yield state;
   }
   const counts = [];
-  for await (const batch of mapPartitions(taskWith(1e9), [], origin, counting).batches(false)) {
+  for await (const batch of mapPartitions(taskWith(1e9), [], origin, counting)) {
     counts.push(...batch.map(({ count }) => count));
   }
   expect(counts).toEqual([...Array(20).keys()]);

@@ -12,18 +12,24 @@ export function sliceStart(index: number, length: number, slices: number): numbe
 export const rangeSlice = portable(
   "rangeSlice",
   (start: number, step: number, length: number, slices: number) => (index: number) => {
-    async function* batches(): AsyncGenerator<number[]> {
-      const end = sliceStart(index + 1, length, slices);
-      for (let from = sliceStart(index, length, slices); from < end; from += BATCH_SIZE) {
-        const batch: number[] = [];
-        const to = Math.min(end, from + BATCH_SIZE);
-        for (let position = from; position < to; position++) batch.push(start + position * step);
-        yield batch;
-      }
-    }
-    return new Rows(batches());
+    const [first, end] = [index, index + 1].map((slice) => sliceStart(slice, length, slices));
+    return new Rows(rangeBatches(start, step, first, end));
   },
 );
+
+async function* rangeBatches(
+  start: number,
+  step: number,
+  first: number,
+  end: number,
+): AsyncGenerator<number[]> {
+  for (let from = first; from < end; from += BATCH_SIZE) {
+    const batch: number[] = [];
+    const to = Math.min(end, from + BATCH_SIZE);
+    for (let position = from; position < to; position++) batch.push(start + position * step);
+    yield batch;
+  }
+}
 
 export const readSplit = portable(
   "readSplit",

@@ -34,34 +34,37 @@ export class KeyTable {
 
   /** Each key's number, given now if the key is new. */
   add(keys: readonly unknown[]): Int32Array {
-    const numbers = this.hashes(keys);
+    const hashes = this.prefetch(keys);
+    const numbers = hashes ?? new Int32Array(keys.length);
     for (let i = 0; i < keys.length; i++) {
-      const slot = this.probe(keys[i], numbers[i]);
+      const key = keys[i];
+      const hash = hashes ? hashes[i] : hashKey(key);
+      const slot = this.probe(key, hash);
       const entry = this.slots[slot + 1];
-      numbers[i] = entry === 0 ? this.insert(keys[i], numbers[i], slot) : entry - 1;
+      numbers[i] = entry === 0 ? this.insert(key, hash, slot) : entry - 1;
     }
     return numbers;
   }
 
   /** Each key's number, or -1. */
   find(keys: readonly unknown[]): Int32Array {
-    const numbers = this.hashes(keys);
+    const hashes = this.prefetch(keys);
+    const numbers = hashes ?? new Int32Array(keys.length);
     for (let i = 0; i < keys.length; i++) {
-      numbers[i] = this.slots[this.probe(keys[i], numbers[i]) + 1] - 1;
+      numbers[i] = this.slots[this.probe(keys[i], hashes ? hashes[i] : hashKey(keys[i])) + 1] - 1;
     }
     return numbers;
   }
 
-  private hashes(keys: readonly unknown[]): Int32Array {
-    const hashes = new Int32Array(keys.length);
-    for (let i = 0; i < keys.length; i++) hashes[i] = hashKey(keys[i]);
-    if (this.size > CACHED_KEYS) this.prefetch(hashes);
-    return hashes;
-  }
-
-  /** Cache misses overlap in a loop that does nothing else, and the probes then find their data at hand. */
-  private prefetch(hashes: Int32Array): void {
+  /**
+   * For a large table, gives the keys' hashes and reads their slots. Cache misses overlap in a loop
+   * that does nothing else, and the probes then find their data at hand.
+   */
+  private prefetch(wanted: readonly unknown[]): Int32Array | undefined {
+    if (this.size <= CACHED_KEYS) return undefined;
     const { slots, shift, keys } = this;
+    const hashes = new Int32Array(wanted.length);
+    for (let i = 0; i < wanted.length; i++) hashes[i] = hashKey(wanted[i]);
     let sum = 0;
     for (let i = 0; i < hashes.length; i++) sum ^= slots[homeSlot(hashes[i], shift)];
     for (let i = 0; i < hashes.length && !this.onlyInt32; i++) {
@@ -69,6 +72,7 @@ export class KeyTable {
       if (slots[slot] === hashes[i] && typeof keys[slots[slot + 1] - 1] === "string") sum++;
     }
     this.prefetched = sum;
+    return hashes;
   }
 
   private probe(key: unknown, hash: number): number {

@@ -33,6 +33,7 @@ export class TaskRun {
   /** Lambda's temporary space is small, and zstd is quick enough to stretch it. */
   readonly spillCompression: Compression;
   private readonly heap?: HeapWatch;
+  private alarmsAnswered = 0;
   private lastBreath = performance.now();
 
   constructor(
@@ -54,9 +55,17 @@ export class TaskRun {
     return Math.max(this.memory.operatorBytes / this.holders, MIN_OPERATOR_BYTES);
   }
 
+  /** Goes up each time that the heap is found nearly full. */
+  get heapAlarms(): number {
+    return this.heap?.alarms ?? 0;
+  }
+
   /** Whether an operator that holds about this much must spill. */
   mustSpill(heldBytes: number): boolean {
-    return heldBytes > this.operatorBytes || (heldBytes > MB && this.heap?.takeAlarm() === true);
+    if (heldBytes > this.operatorBytes) return true;
+    if (heldBytes < MB || this.alarmsAnswered === this.heapAlarms) return false;
+    this.alarmsAnswered = this.heapAlarms;
+    return true;
   }
 
   /** Await this between batches. Now and then it lets I/O and timers run, and looks at memory. */

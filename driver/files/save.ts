@@ -13,8 +13,8 @@ import { outputFormatOf, type SaveRequest } from "./save-request";
 export type { SaveFormat, SaveRequest } from "./save-request";
 
 export interface SaveJob {
-  /** Puts a "write" operation on the RDD, and gives each partition's record. It may be called twice. */
-  run(spec: WriteSpec): Promise<unknown[]>;
+  /** Puts a "write" operation on the RDD, and gives each partition's record. A second call `repeats`. */
+  run(spec: WriteSpec, repeats: boolean): Promise<unknown[]>;
   /** The read plans in the RDD's lineage. */
   inputs(): Promise<ReadPlan[]>;
 }
@@ -75,8 +75,8 @@ export async function save({ app }: FileHost, request: SaveRequest, job: SaveJob
  * job. If they disagree, all write again with the shape that covers every record.
  */
 async function writeParts(app: App, job: SaveJob, spec: WriteSpec): Promise<WrittenPart[]> {
-  const run = async (spec: WriteSpec): Promise<WrittenPart[]> =>
-    (await job.run(spec)) as WrittenPart[];
+  const run = async (spec: WriteSpec, repeats = false): Promise<WrittenPart[]> =>
+    (await job.run(spec, repeats)) as WrittenPart[];
   const parts = await run(spec);
   const shapes = parts.flatMap((part) => part.shape ?? []);
   const shape = shapes.reduce((merged, next) => mergeShapes(merged, next), UNKNOWN);
@@ -92,7 +92,7 @@ async function writeParts(app: App, job: SaveJob, spec: WriteSpec): Promise<Writ
     "The records differ in their fields or types, so the job runs again to give all parts the " +
     `same ones. To save that second run, use ${cure[spec.format]}.`;
   app.emit({ kind: "warning", message });
-  const rewritten = await run({ ...spec, shape });
+  const rewritten = await run({ ...spec, shape }, true);
   if (rewritten.every(fits)) return rewritten;
   throw new KindlingError(
     `The records' fields changed between two runs of the job. Cache the RDD, or use ${cure[spec.format]}.`,

@@ -1,5 +1,4 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { forceCollection } from "../../core/force-collection";
 import type { ObjectStore } from "../../core/store/object-store";
 import type { CancelTimer, Clock } from "./clock";
 
@@ -68,14 +67,4 @@ export class Cleaner {
     }
     this.deleting = undefined;
   }
-}
-
-let collector: (() => void) | undefined;
-
-export function forceCollection(): void {
-  if (!collector) {
-    setFlagsFromString("--expose-gc");
-    collector = runInNewContext("gc") as () => void;
-  }
-  collector();
 }

@@ -8,6 +8,8 @@ export interface JobRequest extends Origin {
   readonly classes?: Payload;
   /** Move records one at a time, for actions that stop in mid-partition. */
   readonly lazy?: boolean;
+  /** The last stage repeats work that has counted, so its updates, notes and printed text are dropped. */
+  readonly repeats?: boolean;
   /** Fail as soon as the results together pass this size. */
   readonly maxResultBytes?: number;
   readonly signal?: AbortSignal;

@@ -61,7 +61,7 @@ export class Winners {
         return;
       }
       case "result":
-        this.report(role.job, result);
+        if (!role.job.request.repeats) this.report(role.job, result);
         return void this.deliver(run, role.job, partition, outputAs("result", result).records);
       case "repair":
         return;

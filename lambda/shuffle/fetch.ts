@@ -3,7 +3,7 @@ import type { SegmentRun } from "../../core/task";
 import { storedBlocks } from "../stored-blocks";
 import type { TaskRun } from "../task-run";
 
-const MAX_REQUESTS = 64;
+export const PARALLEL_FETCHES = 64;
 
 interface Segment {
   readonly key: string;
@@ -31,7 +31,7 @@ export async function* fetchSegments(
   let [next, heldBytes] = [0, 0];
 
   function fetchAhead(): void {
-    for (; next < segments.length && requests.size < MAX_REQUESTS && !signal.aborted; next++) {
+    for (; next < segments.length && requests.size < PARALLEL_FETCHES && !signal.aborted; next++) {
       const segment = segments[next];
       if (streams(segment)) continue;
       if (heldBytes + segment.range.length > window) return;

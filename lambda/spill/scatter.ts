@@ -2,6 +2,7 @@ import type { Compression } from "../../core/codec/block";
 import { encodeBlock, encodePairBlock, recordsPerBlock } from "../../core/codec/records";
 import { estimateItemBytes } from "../../core/size-estimate";
 import type { Pairs } from "../input";
+import { detach } from "../memory/detach";
 import { MB } from "../memory/memory-plan";
 import type { TaskRun } from "../task-run";
 import { Spool } from "./spool";
@@ -18,6 +19,7 @@ export class Scatter {
   private readonly seconds: unknown[][];
   private readonly pendingLimit: number;
   private pendingBytes = 0;
+  private alarmsAnswered = 0;
 
   constructor(
     private readonly run: TaskRun,
@@ -67,6 +69,12 @@ export class Scatter {
     this.count += count;
     this.pendingBytes += count * recordBytes;
     if (this.pendingBytes > this.pendingLimit) this.flush();
+    if (this.alarmsAnswered === this.run.heapAlarms) return;
+    // A flush would free as much, but would make where blocks end a matter of chance.
+    this.alarmsAnswered = this.run.heapAlarms;
+    for (const items of [...this.firsts, ...this.seconds]) {
+      for (let i = 0; i < items.length; i++) items[i] = detach(items[i]);
+    }
   }
 
   private encode(lane: number): void {

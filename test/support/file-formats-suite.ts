@@ -42,7 +42,13 @@ export function describeFileFormats(prepare: (files: typeof INPUTS) => Promise<P
     ["sequence", names.map((name, at) => [at + 1, name])],
     ["object", [2, 4]],
     ["earlierObjects", [4]],
-    ["retried", [["0 0", 3000], ["1 1", 3000]]],
+    [
+      "retried",
+      [
+        ["0 0", 3000],
+        ["1 1", 3000],
+      ],
+    ],
     ["afterFailedOverwrite", ["old 0", "old 1"]],
   ])("%s", (name, expected) => expect(cases.value(name)).toEqual(expected));
 

@@ -10,6 +10,7 @@ export interface JobOptions {
   /** By default, all. */
   readonly partitions?: readonly number[];
   readonly lazy?: boolean;
+  readonly repeats?: boolean;
   /** For a reader that does not keep the records. */
   readonly unlimited?: boolean;
 }
@@ -35,6 +36,7 @@ export async function runJob<T>(
     node,
     partitions,
     lazy: options.lazy,
+    repeats: options.repeats,
     maxResultBytes: options.unlimited ? undefined : app.settings.maxResultMb * 2 ** 20,
     onResult: (partition, bytes) =>
       onPartition(partition, decodeRecordStream(bytes, app.shipping.classes) as Batches<T>),

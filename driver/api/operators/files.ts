@@ -37,7 +37,8 @@ function readPlanned(call: Call, plan: Later<ReadPlan>): Step {
 export async function saveFiles(call: Call, step: Step, request: SaveRequest): Promise<void> {
   captureLineage(step);
   await save(hostFor(call), request, {
-    run: (spec) => collect(call, narrow(call, [step], { kind: "write", spec })),
+    run: (spec, repeats) =>
+      collect(call, narrow(call, [step], { kind: "write", spec }), { repeats }),
     inputs: () =>
       Promise.all(
         postOrder(step, (each) => each.parents).flatMap(

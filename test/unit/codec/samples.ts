@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { createValueMap } from "../../../core/operators/value-map";
 
 export class Point {
   constructor(
@@ -10,8 +11,9 @@ export class Point {
   }
 }
 export class Tally extends Map {}
+class Fault extends Error {}
 
-const known = { Point: Point.prototype, Tally: Tally.prototype };
+const known = { Point: Point.prototype, Tally: Tally.prototype, Fault: Fault.prototype };
 export const classes = {
   referenceTo: (prototype) => Object.keys(known).find((name) => known[name] === prototype),
   prototypeFor: (name) => known[name],
@@ -47,3 +49,31 @@ export const { value } = fc.letrec((tie) => ({
     fc.tuple(leaf, tie("value")).map(([x, y]) => new Point(x, y)),
   ),
 }));
+
+const loop = { name: "loop" };
+loop.self = loop;
+
+/** Blocks of records that use every column tag, value tag and object kind between them. */
+export const EVERY_LAYOUT = [
+  [1, 255],
+  [256],
+  [-1],
+  [0.5, -0],
+  ["ascii", ""],
+  ["é漢😀"],
+  ["\ud800"],
+  [new Date(86_400_000)],
+  [Buffer.from("ab"), Buffer.alloc(0)],
+  [[1, "a"]],
+  [[], [1, 2, 3]],
+  [{ a: 1 }],
+  [new Point(3, 4)],
+  [2n ** 70n],
+  [undefined, null, false, true, 1, "mixed"],
+  [loop],
+  [new Set([undefined, null, false, true, 300, -1.5, "s", 1n, new Date(5), Buffer.from("b")])],
+  [/a/gi, new Tally([["a", new Point(1, 2)]]), new Float32Array([1.5]), new Uint8Array([1]).buffer],
+  [Object.assign(new Array(2), { 1: "hole" }), Object.assign(Object.create(null), { a: 1 })],
+  [Object.assign(new Fault("broken"), { code: 7, stack: "" })],
+  [createValueMap([[["by", "value"], 1]])],
+];

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { forceCollection } from "../../../driver/scheduler/cleaner";
+import { forceCollection } from "../../../core/force-collection";
 import { chooseMerge } from "../../../driver/scheduler/merge-layout";
 import { Model } from "../../../scripts/simulation/model";
 import { measureOverhead } from "../../../scripts/simulation/overhead";
@@ -58,7 +58,9 @@ test("at 10,000 × 10,000, tasks and bookkeeping stay small", async () => {
 });
 
 test("a simulated 1 TB sort keeps 1,000 functions busy, with requests under a fifth of its bill", async () => {
-  const { peakInFlight, requestsUsd, lambdaUsd } = await simulateSort(1000, DEFAULT_SORT);
+  // The harder case: S3 has split the bucket, so no function is billed for waiting on it.
+  const settings = { ...DEFAULT_SORT, prefixes: 100 };
+  const { peakInFlight, requestsUsd, lambdaUsd } = await simulateSort(1000, settings);
   expect(peakInFlight).toBe(1000);
   expect(requestsUsd / (requestsUsd + lambdaUsd)).toBeLessThan(0.2);
 });

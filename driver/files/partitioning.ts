@@ -1,5 +1,6 @@
 import { type InputFile, isWholeFile, type Split } from "../../core/files/split";
 
+const MB = 2 ** 20;
 /** As in Hadoop, a file's last split may be a tenth larger, which saves a task for a sliver. */
 const SLACK = 1.1;
 /** Opening a file takes about as long as reading this much of one. */
@@ -12,10 +13,22 @@ export interface Sizing {
   readonly splitBytes: number;
 }
 
+export const totalBytes = (files: readonly InputFile[]): number =>
+  files.reduce((sum, file) => sum + file.size, 0);
+
+/**
+ * On Lambda, a second of a function's bandwidth, which dwarfs the cost of starting it. An input that
+ * fills an account's functions several times over gets larger splits, since a shuffle's requests grow
+ * faster than its partitions.
+ */
+export function defaultSplitBytes(inputBytes: number, onLambda: boolean): number {
+  if (!onLambda) return 32 * MB;
+  return inputBytes > 4000 * 64 * MB ? 128 * MB : 64 * MB;
+}
+
 /** Hadoop's rule: no split is larger than this, so that there are enough of them. */
 export function evenShare(files: readonly InputFile[], sizing: Sizing): number {
-  const total = files.reduce((sum, file) => sum + file.size, 0);
-  return Math.floor(total / sizing.minPartitions);
+  return Math.floor(totalBytes(files) / sizing.minPartitions);
 }
 
 export function cutFile(file: InputFile, splitSize: number): Split[] {

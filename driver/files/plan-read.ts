@@ -2,7 +2,14 @@ import { compressionNamedBy } from "../../core/files/compression-names";
 import type { ReadSpec } from "../../core/files/read-spec";
 import type { InputFile, Split } from "../../core/files/split";
 import { listInputs } from "./list-inputs";
-import { cutFile, evenShare, packSplits, type Sizing } from "./partitioning";
+import {
+  cutFile,
+  defaultSplitBytes,
+  totalBytes,
+  evenShare,
+  packSplits,
+  type Sizing,
+} from "./partitioning";
 import { cutAtRecords, type Scanner, withInferredTypes } from "./plan-csv";
 import { classesForFiles } from "./plan-objects";
 import { type FileHost, planOf, type ReadPlan } from "./read-plan";
@@ -12,9 +19,6 @@ import { uploadLocalFiles } from "./upload";
 export type { FileHost, ReadPlan } from "./read-plan";
 export type { ReadFormat, ReadRequest } from "./read-request";
 
-const LOCAL_SPLIT_BYTES = 32 * 2 ** 20;
-/** About a second of a function's bandwidth, which dwarfs the cost of starting it. */
-const LAMBDA_SPLIT_BYTES = 64 * 2 ** 20;
 const SMALL_CSV_BYTES = 4 * 2 ** 20;
 
 const whole = (file: InputFile): Split => ({ file, start: 0, end: file.size });
@@ -42,7 +46,7 @@ export async function planRead(host: FileHost, request: ReadRequest): Promise<Re
 
   const sizing: Sizing = {
     minPartitions: options.minPartitions ?? Math.min(app.defaultParallelism, 2),
-    splitBytes: options.splitBytes ?? (app.tasksShareDisk ? LOCAL_SPLIT_BYTES : LAMBDA_SPLIT_BYTES),
+    splitBytes: options.splitBytes ?? defaultSplitBytes(totalBytes(files), !app.tasksShareDisk),
   };
   // A CSV file that is cut costs a scan, which a small one is not worth unless the user asked for it.
   const leastSplit = spec.format === "csv" && !options.minPartitions ? SMALL_CSV_BYTES : 1;

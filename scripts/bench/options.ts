@@ -25,6 +25,12 @@ interface Flags {
   print?: boolean;
 }
 
+export const CACHE_FOLDER = join(
+  process.env.XDG_CACHE_HOME || join(homedir(), ".cache"),
+  "kindling",
+  "bench",
+);
+
 const JOB_NAMES = JOBS.map((job) => job.name);
 const forAll = (runs: number): Runs => ({ kindling: runs, spark: runs, pyspark: runs, node: runs });
 
@@ -35,7 +41,6 @@ Examples:
   npm run bench -- --jobs sort,join --systems kindling,node`;
 
 export function parseOptions(args: readonly string[]): BenchOptions {
-  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "kindling", "bench");
   const list = (flag: string, names: readonly string[]): Option =>
     new Option(`${flag} <names>`, names.join(", "))
       .argParser((text) => text.split(",").map((name) => oneOf(names, name)))
@@ -51,7 +56,7 @@ export function parseOptions(args: readonly string[]): BenchOptions {
     )
     .addOption(list("--jobs", JOB_NAMES))
     .addOption(list("--systems", SYSTEM_NAMES))
-    .option("--cache <folder>", "where inputs and results are kept", cache)
+    .option("--cache <folder>", "where inputs and results are kept", CACHE_FOLDER)
     .option("--results <file>", "resume from this file and add to it (default: a new file)")
     .option("--print", "run nothing, and only print what --results holds")
     .addHelpText("after", EXAMPLES)

@@ -59,6 +59,8 @@ async function showReducer(stack: ProxiedStack): Promise<void> {
   await time(1, remembered);
 
   console.log(`A reducer of ${SEGMENTS} segments, with ${LATENCY_MS} ms added to every request`);
+  // One read after another would take at least this long.
+  const serialMs = SEGMENTS * LATENCY_MS;
   const sources: [string, Rule][] = [
     ["replies from memory", remembered],
     ["replies from LocalStack", (_, forward) => forward()],
@@ -66,21 +68,11 @@ async function showReducer(stack: ProxiedStack): Promise<void> {
   for (const [label, source] of sources) {
     const delayed: Rule = (call, forward) => sleep(LATENCY_MS).then(() => source(call, forward));
     const parallelMs = await time(ROUNDS, delayed);
-    const serialMs = await time(1, oneAtATime(delayed));
     show(
       label,
       `${ms(parallelMs)} / ${ms(serialMs)} serial = ${(parallelMs / serialMs).toFixed(3)}`,
     );
   }
-}
-
-function oneAtATime(rule: Rule): Rule {
-  let queue: Promise<unknown> = Promise.resolve();
-  return (call, forward) => {
-    const reply = queue.then(() => rule(call, forward));
-    queue = reply;
-    return reply;
-  };
 }
 
 async function showColdStart(stack: ProxiedStack, mapTask: Call): Promise<void> {

@@ -1,10 +1,7 @@
 // Shows that partitions far larger than memory work: npm run bench:memory -- [--megabytes N] [SCENARIO…]
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import type { Report } from "../../driver/report/report-format";
+import { runWithReport } from "../reported-run";
 
 const MEMORY_MB = 256;
 const MB = 1024 * 1024;
@@ -26,34 +23,19 @@ interface Measurement {
 }
 
 function measure(scenario: string, megabytes: number): Measurement {
-  const folder = mkdtempSync(join(tmpdir(), "kindling-memory-"));
-  try {
-    const reportPath = join(folder, "report.json");
-    const start = performance.now();
-    const driverBytes = execFileSync(
-      process.execPath,
-      [
-        join(import.meta.dirname, "../../bin/kindling.cjs"),
-        ...["run", join(import.meta.dirname, "job.ts"), "--master", "local[2]", "--quiet"],
-        // With one attempt, a worker that passes the limit fails the proof.
-        ...["--memory", String(MEMORY_MB), "--max-attempts", "1", "--report", reportPath],
-        ...["--", scenario, String(megabytes), join(folder, "output")],
-      ],
-      { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] },
-    );
-    const seconds = (performance.now() - start) / 1000;
-    const totals = (JSON.parse(readFileSync(reportPath, "utf8")) as Report).stages.map(
-      (stage) => stage.totals,
-    );
-    return {
-      seconds,
-      workerMb: Math.max(...totals.map((total) => total.peakMemoryBytes)) / MB,
-      driverMb: Number(driverBytes) / MB,
-      spilledMb: totals.reduce((sum, total) => sum + total.spilledBytes, 0) / MB,
-    };
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  const start = performance.now();
+  const { report, stdout } = runWithReport(join(import.meta.dirname, "job.ts"), {
+    // With one attempt, a worker that passes the limit fails the proof.
+    flags: ["--memory", String(MEMORY_MB), "--max-attempts", "1"],
+    args: (output) => [scenario, String(megabytes), output],
+  });
+  const totals = report.stages.map((stage) => stage.totals);
+  return {
+    seconds: (performance.now() - start) / 1000,
+    workerMb: Math.max(...totals.map((total) => total.peakMemoryBytes)) / MB,
+    driverMb: Number(stdout) / MB,
+    spilledMb: totals.reduce((sum, total) => sum + total.spilledBytes, 0) / MB,
+  };
 }
 
 const { values, positionals } = parseArgs({

@@ -1,16 +1,17 @@
 import { Command, InvalidArgumentError } from "commander";
 import { messageOf } from "../../core/errors";
-import { forceCollection } from "../../driver/scheduler/cleaner";
+import { forceCollection } from "../../core/force-collection";
 import type { SchedulerEvent } from "../../driver/scheduler/events";
 import { measureOverhead } from "./overhead";
 import { Scenario } from "./scenario";
 import { DEFAULT_SORT, simulateSort, type SortReport } from "./sort";
 import type { SortSettings } from "./sort-cloud";
+import { measureTaskSpeeds } from "./task-speeds";
 
 const SORT_FLAGS: Record<keyof SortSettings, string> = {
   concurrency: "functions at once",
   memoryMb: "size of each function",
-  splitMb: "input per map task",
+  splitMb: "input per map task (default: as for a file source)",
   sampleMbps: "MB of input that a task samples per second, without the network",
   mapMbps: "the same for a map task",
   mergeMbps: "the same for a merge task",
@@ -108,6 +109,10 @@ for (const [name, help] of Object.entries(SORT_FLAGS)) {
     defaults.get(name),
   );
 }
+program
+  .command("speeds")
+  .description("measure the task speeds that sort takes, on the benchmark's sort job")
+  .action(() => console.log(measureTaskSpeeds()));
 program
   .command("overhead")
   .description("measure the driver's time, memory and task sizes for one large shuffle")

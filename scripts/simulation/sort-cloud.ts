@@ -2,6 +2,7 @@ import type { RequestCounts } from "../../core/store/object-store";
 import { partBytesFor } from "../../core/store/part-size";
 import type { SegmentRun, StagePlan, Task, TaskOutput } from "../../core/task";
 import type { Backend, Outcome } from "../../driver/backends/backend";
+import { PARALLEL_FETCHES } from "../../lambda/shuffle/fetch";
 import { Random } from "./random";
 import { emptyMetrics } from "./simulated-task";
 import type { VirtualClock } from "./virtual-clock";
@@ -10,7 +11,8 @@ import type { VirtualClock } from "./virtual-clock";
 export interface SortSettings {
   readonly concurrency: number;
   readonly memoryMb: number;
-  readonly splitMb: number;
+  /** By default, what a file source would choose. */
+  readonly splitMb?: number;
   readonly sampleMbps: number;
   readonly mapMbps: number;
   readonly mergeMbps: number;
@@ -37,8 +39,6 @@ const COLD_START_MS = 400;
 const SPEED_SPREAD = 0.2;
 const STRAGGLER_SHARE = 0.002;
 const STRAGGLER_SLOWDOWN = 5;
-/** As in the task's own fetcher. */
-const PARALLEL_READS = 32;
 
 /** Requests that arrive faster than S3 serves them wait their turn, in a function that is being billed. */
 class RequestQueue {
@@ -79,7 +79,7 @@ export class SortCloud implements Backend {
 
   constructor(
     private readonly clock: VirtualClock,
-    private readonly settings: SortSettings,
+    private readonly settings: Required<SortSettings>,
   ) {
     this.concurrency = settings.concurrency;
     this.readQueue = new RequestQueue(READS_PER_PREFIX_MS * settings.prefixes);
@@ -130,7 +130,7 @@ export class SortCloud implements Backend {
     const start = clock.now();
     const startMs = cold ? COLD_START_MS : 0;
     const fetchMs =
-      Math.ceil(reads / PARALLEL_READS) * FIRST_BYTE_MS + bytesIn / NETWORK_BYTES_PER_MS;
+      Math.ceil(reads / PARALLEL_FETCHES) * FIRST_BYTE_MS + bytesIn / NETWORK_BYTES_PER_MS;
     const readMs = Math.max(fetchMs, this.readQueue.waitMs(reads, start));
     await clock.sleep(startMs + readMs + computeMs * pace);
     if (writes > 0) {

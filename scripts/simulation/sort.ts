@@ -1,21 +1,21 @@
 import { gbSeconds, lambdaCost, requestCost } from "../../core/prices";
 import type { RequestCounts } from "../../core/store/object-store";
+import { defaultSplitBytes } from "../../driver/files/partitioning";
 import { Scheduler } from "../../driver/scheduler/scheduler";
 import { Lineage } from "./lineage";
 import { SimulatedStore } from "./simulated-store";
 import { MB, SortCloud, type SortSettings } from "./sort-cloud";
 import { VirtualClock } from "./virtual-clock";
 
-/** The four speeds and the ratio are assumptions. The rest are the defaults of a deployment. */
+/** The four speeds and the ratio are from `npm run simulate -- speeds`. The rest are the defaults of a deployment. */
 export const DEFAULT_SORT: SortSettings = {
   concurrency: 1000,
   memoryMb: 1769,
-  splitMb: 64,
-  sampleMbps: 200,
-  mapMbps: 60,
-  mergeMbps: 400,
-  reduceMbps: 40,
-  shuffleRatio: 1,
+  sampleMbps: 269,
+  mapMbps: 84,
+  mergeMbps: 309,
+  reduceMbps: 59,
+  shuffleRatio: 1.01,
   prefixes: 1,
 };
 
@@ -38,7 +38,8 @@ export async function simulateSort(
   mergeAbove?: number,
 ): Promise<SortReport> {
   const clock = new VirtualClock();
-  const cloud = new SortCloud(clock, settings);
+  const { splitMb = defaultSplitBytes(gigabytes * 1e9, true) / MB } = settings;
+  const cloud = new SortCloud(clock, { ...settings, splitMb });
   let mergeTasks = 0;
   const scheduler = new Scheduler({
     appId: "sort",
@@ -55,7 +56,7 @@ export async function simulateSort(
       mergeTasks += event.stages.find(({ kind }) => kind === "merge")?.numTasks ?? 0;
     },
   });
-  const count = Math.ceil((gigabytes * 1e9) / (settings.splitMb * MB));
+  const count = Math.ceil((gigabytes * 1e9) / (splitMb * MB));
   const partitions = Array.from({ length: count }, (_, index) => index);
   const lineage = new Lineage();
   const pairs = lineage.map(lineage.source(count));

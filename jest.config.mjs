@@ -2,7 +2,10 @@ const shared = {
   testEnvironment: "node",
   transform: { "\\.(ts|m?js)$": "<rootDir>/test/support/transform.cjs" },
   // These packages ship only as ES modules, which Jest cannot require.
-  transformIgnorePatterns: ["/node_modules/(?!hyparquet|hysnappy|zstddec|@hpcc-js)", "<rootDir>/dist/"],
+  transformIgnorePatterns: [
+    "/node_modules/(?!hyparquet|hysnappy|zstddec|@hpcc-js)",
+    "<rootDir>/dist/",
+  ],
   modulePathIgnorePatterns: ["<rootDir>/dist/function/", "/fixtures/.*/package\\.json"],
 };
 

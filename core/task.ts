@@ -134,6 +134,20 @@ export interface TaskMetrics {
   requests: RequestCounts;
 }
 
+export function emptyMetrics(): TaskMetrics {
+  return {
+    durationMs: 0,
+    inputBytes: 0,
+    shuffleReadBytes: 0,
+    shuffleWriteBytes: 0,
+    outputRecords: 0,
+    spilledBytes: 0,
+    peakMemoryBytes: 0,
+    coldStart: false,
+    requests: { reads: 0, writes: 0 },
+  };
+}
+
 export interface PrintedText {
   readonly stream: "stdout" | "stderr";
   readonly text: string;

@@ -3,15 +3,16 @@ import type { JobCode } from "../core/closures/job-code";
 import { encodeValue } from "../core/codec/value";
 import { KindlingError, messageOf } from "../core/errors";
 import { runAs, type RunningTask } from "../core/running-task";
-import type {
-  SlotRef,
-  StagePlan,
-  Task,
-  TaskFailure,
-  TaskMetrics,
-  TaskOutput,
-  TaskResult,
-  TaskWork,
+import {
+  emptyMetrics,
+  type SlotRef,
+  type StagePlan,
+  type Task,
+  type TaskFailure,
+  type TaskMetrics,
+  type TaskOutput,
+  type TaskResult,
+  type TaskWork,
 } from "../core/task";
 import { fetchBroadcasts } from "./broadcasts";
 import { connectFeeds, countHolders } from "./feeds";
@@ -121,12 +122,8 @@ function startMetrics(host: TaskHost): (run: TaskRun | undefined) => TaskMetrics
   const coldStart = isCold;
   isCold = false;
   return (run) => ({
-    ...(run?.counts ?? {
-      inputBytes: 0,
-      shuffleReadBytes: 0,
-      shuffleWriteBytes: 0,
-      outputRecords: 0,
-    }),
+    ...emptyMetrics(),
+    ...run?.counts,
     durationMs: performance.now() - start,
     spilledBytes: run?.scratch.spilledBytes ?? 0,
     peakMemoryBytes: peakResidentBytes(),

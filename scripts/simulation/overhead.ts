@@ -1,10 +1,9 @@
-import type { Task } from "../../core/task";
+import { emptyMetrics, type Task } from "../../core/task";
 import type { Outcome } from "../../driver/backends/backend";
 import { chooseMerge } from "../../driver/scheduler/merge-layout";
 import { Scheduler } from "../../driver/scheduler/scheduler";
 import { Lineage } from "./lineage";
 import { SimulatedStore } from "./simulated-store";
-import { emptyMetrics } from "./simulated-task";
 import { VirtualClock } from "./virtual-clock";
 
 export interface Overhead {

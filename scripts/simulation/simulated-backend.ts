@@ -1,7 +1,7 @@
-import type { Task } from "../../core/task";
+import { emptyMetrics, type Task } from "../../core/task";
 import type { Backend, CrashCause, Outcome } from "../../driver/backends/backend";
 import type { SimulatedStore } from "./simulated-store";
-import { SimulatedTask, emptyMetrics, thrown } from "./simulated-task";
+import { SimulatedTask, thrown } from "./simulated-task";
 import type { VirtualClock } from "./virtual-clock";
 
 /** What happens to one invocation. */

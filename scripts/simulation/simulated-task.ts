@@ -1,6 +1,14 @@
 import type { Operation } from "../../core/plan";
-import type { CachedBlock, Feed, Parcel, SegmentRun, SlotRef, StagePlan } from "../../core/task";
-import type { Task, TaskFailure, TaskMetrics, TaskOutput, TaskResult } from "../../core/task";
+import {
+  emptyMetrics,
+  type CachedBlock,
+  type Feed,
+  type Parcel,
+  type SegmentRun,
+  type SlotRef,
+  type StagePlan,
+} from "../../core/task";
+import type { Task, TaskFailure, TaskOutput, TaskResult } from "../../core/task";
 import { transform, type Behaviour } from "./lineage";
 
 /** A record and its reduce partition. Stored as `partition:record;`. */
@@ -10,20 +18,6 @@ class TaskFailed extends Error {
   constructor(readonly failure: TaskFailure) {
     super();
   }
-}
-
-export function emptyMetrics(): TaskMetrics {
-  return {
-    durationMs: 0,
-    inputBytes: 0,
-    shuffleReadBytes: 0,
-    shuffleWriteBytes: 0,
-    outputRecords: 0,
-    spilledBytes: 0,
-    peakMemoryBytes: 0,
-    coldStart: false,
-    requests: { reads: 0, writes: 0 },
-  };
 }
 
 export function thrown(message: string, retryable = true): TaskFailure {

@@ -1,10 +1,15 @@
 import type { RequestCounts } from "../../core/store/object-store";
 import { partBytesFor } from "../../core/store/part-size";
-import type { SegmentRun, StagePlan, Task, TaskOutput } from "../../core/task";
+import {
+  emptyMetrics,
+  type SegmentRun,
+  type StagePlan,
+  type Task,
+  type TaskOutput,
+} from "../../core/task";
 import type { Backend, Outcome } from "../../driver/backends/backend";
 import { PARALLEL_FETCHES } from "../../lambda/shuffle/fetch";
 import { Random } from "./random";
-import { emptyMetrics } from "./simulated-task";
 import type { VirtualClock } from "./virtual-clock";
 
 /** Sizes are in MB of 2^20 bytes. A task's speeds are for its processor alone, with no network. */

@@ -1,4 +1,5 @@
 import type { Settings } from "../../driver/app/settings";
+import { emptyMetrics } from "../../core/task";
 import { createReporter } from "../../driver/report/reporter";
 import type { EventBody, StageSummary } from "../../driver/scheduler/events";
 
@@ -13,15 +14,8 @@ export function stage(
 }
 
 export const metrics = (more = {}) => ({
+  ...emptyMetrics(),
   durationMs: 1000,
-  inputBytes: 0,
-  shuffleReadBytes: 0,
-  shuffleWriteBytes: 0,
-  outputRecords: 0,
-  spilledBytes: 0,
-  peakMemoryBytes: 0,
-  coldStart: false,
-  requests: { reads: 0, writes: 0 },
   ...more,
 });
 

@@ -5,7 +5,7 @@ import { KindlingError, messageOf } from "../../../core/errors";
 import type { S3Settings } from "../../../core/store/s3-settings";
 import type { Stores } from "../../../core/store/object-store";
 import { createStores } from "../../../core/store/stores";
-import type { Task, TaskResult } from "../../../core/task";
+import { emptyMetrics, type Task, type TaskResult } from "../../../core/task";
 import { executeTask } from "../../../lambda/execute-task";
 import type { TaskHost } from "../../../lambda/task-host";
 import type { FromWorker, S3Grant, ToWorker } from "./worker-protocol";
@@ -101,17 +101,7 @@ function failTask(error: unknown): void {
       ok: false,
       failure: { kind: "error", error: described, retryable: true },
       printed: [],
-      metrics: {
-        durationMs: performance.now() - running.startedAt,
-        inputBytes: 0,
-        shuffleReadBytes: 0,
-        shuffleWriteBytes: 0,
-        outputRecords: 0,
-        spilledBytes: 0,
-        peakMemoryBytes: process.memoryUsage.rss(),
-        coldStart: false,
-        requests: { reads: 0, writes: 0 },
-      },
+      metrics: { ...emptyMetrics(), durationMs: performance.now() - running.startedAt },
     },
     true,
   );

@@ -112,12 +112,19 @@ class Shell {
   /** Lets Ctrl-C end an endless loop. For that, the terminal must send a signal and not a key. */
   private startBreakably(entry: () => Promise<EntryResult>): Promise<EntryResult> {
     if (!this.input.isTerminal) return entry();
-    process.stdin.setRawMode(false);
+    // Only within the call that catches the signal, since anywhere else it would end the shell.
+    const start = (): Promise<EntryResult> => {
+      process.stdin.setRawMode(false);
+      const started = entry();
+      process.stdin.setRawMode(true);
+      return started;
+    };
     try {
-      return runInNewContext("entry()", { entry }, { breakOnSigint: true }) as Promise<EntryResult>;
+      return runInNewContext("start()", { start }, { breakOnSigint: true }) as Promise<EntryResult>;
     } catch (error) {
       if (codeOf(error) !== "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw error;
       void resetCompiler();
+      this.sc.cancelAllJobs();
       throw new KindlingError("Interrupted.");
     } finally {
       process.stdin.setRawMode(true);

@@ -48,7 +48,7 @@ test("on a terminal it prompts, completes, survives Ctrl-C, and keeps its histor
   await shell.type('for (console.log("loop" + "ing"); ; );\r', /looping/);
   await shell.type(CTRL_C, /Interrupted[^]*kindling> /);
   const stuck =
-    'sc.range(0, 1).foreach(() => { for (;;); }).finally(console.log("wait" + "ing"))\r';
+    'sc.range(0, 1).foreach(() => { for (;;); }).finally(setTimeout(console.log, 0, "wait" + "ing"))\r';
   await shell.type(stuck, /waiting/);
   await shell.type(CTRL_C, /Interrupted[^]*kindling> /);
   await shell.type("sc.range(0, 334).map(twice).max()\r", /666[^]*kindling> /);

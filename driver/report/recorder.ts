@@ -45,6 +45,8 @@ export class Recorder {
   private omittedAttempts = 0;
   /** When the app began, on the scheduler's clock. */
   private origin?: number;
+  /** The last time recorded. It can be ahead of the ledger, since the two clocks are aligned only once. */
+  private latestMs = 0;
 
   constructor(
     private readonly ledger: Ledger,
@@ -95,7 +97,7 @@ export class Recorder {
         master: masterName(settings.master),
         memoryMb,
         startedAt: ledger.startedAt.toISOString(),
-        durationMs: Math.ceil(ledger.elapsedMs()),
+        durationMs: Math.ceil(Math.max(ledger.elapsedMs(), this.latestMs)),
         running,
       },
       cost: {
@@ -122,7 +124,9 @@ export class Recorder {
   }
 
   private sinceStart(time: number): number {
-    return Math.round((time - (this.origin ?? 0)) * 10) / 10;
+    const ms = Math.round((time - (this.origin ?? 0)) * 10) / 10;
+    this.latestMs = Math.max(this.latestMs, ms);
+    return ms;
   }
 
   private startJob(start: EventOf<"job-started">): void {

@@ -28,7 +28,7 @@ export function hashPartition(key: unknown, numPartitions: number): number {
   return key === null ? 0 : (hashKey(key) & 0x7fffffff) % numPartitions;
 }
 
-/** Spreads every input bit over the result. */
+/** The last step of MurmurHash3, which spreads every bit. Seeded samples need it never to change. */
 export function mix(word: number): number {
   let hash = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);

@@ -1,8 +1,7 @@
 // HyperLogLog over 32-bit hashes: each register holds the longest run of leading zeros seen, plus 1.
 import { portable } from "../closures/recipes";
-import { hashKey } from "../keys/hash";
+import { hashKey, mix } from "../keys/hash";
 import type { Rows } from "../rows";
-import { scramble } from "./random";
 
 export const sketch = portable(
   "sketch",
@@ -10,8 +9,8 @@ export const sketch = portable(
     const registers = new Uint8Array(2 ** precision);
     for await (const batch of rows.batches()) {
       for (const record of batch) {
-        // An integer is its own hash, and 0 scrambles to 0, which would look like a huge count.
-        const hash = scramble(hashKey(record) ^ 0x9e3779b9);
+        // An integer is its own hash, and 0 mixes to 0, which would look like a huge count.
+        const hash = mix(hashKey(record) ^ 0x9e3779b9);
         const register = hash >>> (32 - precision);
         const rank = Math.min(Math.clz32(hash << precision), 32 - precision) + 1;
         if (rank > registers[register]) registers[register] = rank;

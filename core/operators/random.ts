@@ -1,9 +1,4 @@
-/** Spreads the bits of a 32-bit integer: the last step of MurmurHash3. */
-export function scramble(bits: number): number {
-  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return bits ^ (bits >>> 16);
-}
+import { mix } from "../keys/hash";
 
 /** The sfc32 generator. Seeded samples depend on its exact output, so that must never change. */
 export class Random {
@@ -16,9 +11,9 @@ export class Random {
   constructor(seed: number, stream: number) {
     const bytes = new DataView(new ArrayBuffer(8));
     bytes.setFloat64(0, seed);
-    this.a = scramble(bytes.getInt32(0));
-    this.b = scramble(bytes.getInt32(4));
-    this.c = scramble(stream);
+    this.a = mix(bytes.getInt32(0));
+    this.b = mix(bytes.getInt32(4));
+    this.c = mix(stream);
     for (let round = 0; round < 16; round++) this.nextBits();
   }
 

@@ -1,14 +1,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { dirname, join } from "node:path";
+import { stateFolder } from "../../core/user-folders";
 
 export const HISTORY_LENGTH = 1000;
 
 // The shell works without its history, so a home folder that cannot be written is no error.
 
 function historyPath(): string {
-  const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
-  return join(state, "kindling", "shell-history");
+  return join(stateFolder(), "shell-history");
 }
 
 /** Newest first, as readline has it. */

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { KindlingError } from "../../core/errors";
+import { stateFolder } from "../../core/user-folders";
 import { isRunning } from "../heartbeat";
 
 export const DEFAULT_PORT = 4566;
@@ -14,8 +14,7 @@ export type Instance = { readonly port: number } & (
 export const endpointOf = (port: number): string => `http://127.0.0.1:${port}`;
 
 function instancesFolder(): string {
-  const state = process.env.XDG_STATE_HOME || join(homedir(), ".local", "state");
-  return join(state, "kindling", "localstack");
+  return join(stateFolder(), "localstack");
 }
 
 export const instanceFolder = (port: number): string => join(instancesFolder(), String(port));

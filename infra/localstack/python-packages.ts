@@ -1,18 +1,14 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readFile, rename, rm } from "node:fs/promises";
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { KindlingError, messageOf } from "../../core/errors";
+import { cacheFolder } from "../../core/user-folders";
 import { runTool } from "./run-tool";
 
 const SUPPORTED = ["3.11", "3.12", "3.13"];
 const PRINT_VERSION = "import sys; print('%d.%d' % sys.version_info[:2])";
 const INSTALL_TIMEOUT_MS = 20 * 60_000;
-
-export function cacheFolder(): string {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "kindling");
-}
 
 /** Installs a pinned list into a virtual environment in the user's cache, once. Gives its Python. */
 export async function installPythonPackages(

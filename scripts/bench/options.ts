@@ -1,6 +1,6 @@
-import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { cacheFolder } from "../../core/user-folders";
 import { JOBS, SYSTEM_NAMES, type Job, type SystemName } from "./catalogue";
 import type { Dataset } from "./inputs";
 
@@ -25,11 +25,7 @@ interface Flags {
   print?: boolean;
 }
 
-export const CACHE_FOLDER = join(
-  process.env.XDG_CACHE_HOME || join(homedir(), ".cache"),
-  "kindling",
-  "bench",
-);
+export const CACHE_FOLDER = join(cacheFolder(), "bench");
 
 const JOB_NAMES = JOBS.map((job) => job.name);
 const forAll = (runs: number): Runs => ({ kindling: runs, spark: runs, pyspark: runs, node: runs });

@@ -8,6 +8,7 @@ import { startPrivateLocalStack } from "../../test/support/localstack/private-lo
 import { deployBehindProxy, restartFunction } from "../../test/support/localstack/proxied-stack";
 import type { ProxiedStack } from "../../test/support/localstack/proxied-stack";
 import { isInvoke, type Call, type Reply, type Rule } from "../../test/support/localstack/proxy";
+import { median } from "../bench/summary";
 import { recordShuffle, replay, type Timing } from "./recorded-shuffle";
 
 const MAPS = 20;
@@ -16,7 +17,6 @@ const SEGMENTS = 200;
 const LATENCY_MS = 30;
 const ROUNDS = 5;
 
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 const show = (label: string, value: string | number): void =>
   console.log(`  ${label.padEnd(52)}${value}`);
 const ms = (value: number): string => `${Math.round(value)} ms`;

@@ -1,8 +1,8 @@
 import { spawn, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readdir, rename, rm } from "node:fs/promises";
-import { homedir } from "node:os";
 import { join } from "node:path";
+import { cacheFolder } from "../../core/user-folders";
 
 export const SPARK_VERSION = "4.3.0";
 
@@ -23,7 +23,7 @@ export async function installSpark(): Promise<SparkInstallation> {
   if (spawnSync("java", ["-version"]).status !== 0) {
     throw new Error("Spark needs Java 17 or later, and no `java` on the PATH runs.");
   }
-  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "kindling");
+  const cache = cacheFolder();
   const environment = join(cache, `pyspark-${SPARK_VERSION}`);
   if (!existsSync(environment)) await createEnvironment(cache, environment);
 

@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
-import { homedir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { brotliDecompressSync } from "node:zlib";
 import { chromium, type Browser } from "playwright-core";
+import { cacheFolder } from "../../core/user-folders";
 
 const COMMANDS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 const MAC_APPS = ["Chromium", "Google Chrome"].map(
@@ -27,7 +27,7 @@ function packagedChromium() {
   if (process.platform !== "linux" || process.arch !== "x64") {
     throw new Error("These tests need Chromium or Chrome. Install one, or set CHROME_PATH to it.");
   }
-  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "kindling");
+  const cache = cacheFolder();
   const home = join(cache, `chromium-${PACKAGED.version}`);
   if (!fs.existsSync(home)) unpack(home);
   return {

@@ -3,6 +3,7 @@ import type { ObjectStore, Stores } from "../../../core/store/object-store";
 import { createStores } from "../../../core/store/stores";
 import { deployCommand, resolveCloud, type Cloud } from "../../../infra/cloud";
 import { findDeployment, type Deployment } from "../../../infra/deployment";
+import { passedVariables } from "../../app/resolve-settings";
 import type { Settings } from "../../app/settings";
 import type { Backend } from "../backend";
 import { chooseConcurrency } from "./concurrency";
@@ -35,7 +36,7 @@ export async function connectLambda(settings: Settings): Promise<LambdaConnectio
     concurrency,
     memoryMb: settings.memoryMb,
     timeoutSeconds: settings.taskTimeoutSeconds,
-    env: passedVariables(settings.env),
+    env: passedVariables(settings),
   });
   return { backend, stores, store, memoryMb: deployment.memoryMb };
 }
@@ -56,13 +57,4 @@ function checkFit(settings: Settings, deployment: Deployment, cloud: Cloud): voi
         `${deployCommand(cloud, `--timeout ${Math.ceil(taskTimeoutSeconds)}`)}.`,
     );
   }
-}
-
-function passedVariables(names: readonly string[]): Record<string, string> {
-  return Object.fromEntries(
-    names.flatMap((name) => {
-      const value = process.env[name];
-      return value === undefined ? [] : [[name, value]];
-    }),
-  );
 }

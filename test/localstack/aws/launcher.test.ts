@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { cacheFolder } from "../../../core/user-folders";
 import { versionAt } from "../../../infra/localstack/launcher";
-import { cacheFolder } from "../../../infra/localstack/python-packages";
 import { fixture, runCli, runJob, tempFolder } from "../../support/cli";
 import { createBucket, openBucket, testEndpoint } from "../../support/localstack/s3";
 

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { cacheFolder } from "../../../infra/localstack/python-packages";
+import { cacheFolder } from "../../../core/user-folders";
 import { runTool } from "../../../infra/localstack/run-tool";
 
 const VERSION = "24.21.0";
